@@ -1,0 +1,134 @@
+-- One repository's schema. `repo.` stands for its name, here and in every other statement.
+
+CREATE TABLE repo.branches (
+    id      integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    name    text COLLATE "C" NOT NULL UNIQUE,
+    head    integer NOT NULL DEFAULT 0,
+    created timestamptz NOT NULL DEFAULT clock_timestamp(),
+    parent  integer REFERENCES repo.branches,
+    fork    integer NOT NULL DEFAULT 0,
+    CHECK (head >= fork)
+);
+COMMENT ON TABLE repo.branches IS
+    'Writers queue on a branch''s row. History control locks the table to keep them all out.';
+COMMENT ON COLUMN repo.branches.parent IS
+    'The branch whose rows this one shares up to the update `fork`. Null if it shares none.';
+
+INSERT INTO repo.branches (name) VALUES ('main');
+
+CREATE TABLE repo.updates (
+    branch    integer NOT NULL REFERENCES repo.branches ON DELETE CASCADE,
+    uid       integer NOT NULL,
+    uuid      uuid NOT NULL,
+    time      timestamptz NOT NULL,
+    recorded  timestamptz NOT NULL,
+    added     bigint NOT NULL,
+    removed   bigint NOT NULL,
+    kind      text NOT NULL,
+    made_on   text NOT NULL,
+    user_name text NOT NULL,
+    message   text NOT NULL,
+    PRIMARY KEY (branch, uid)
+);
+CREATE INDEX updates_time ON repo.updates (branch, time, uid);
+COMMENT ON COLUMN repo.updates.time IS 'What the update is filed under. Never decreases with uid.';
+COMMENT ON COLUMN repo.updates.recorded IS 'The clock when the update was stored.';
+
+CREATE SEQUENCE repo.term_serials AS integer MAXVALUE 1073741823;
+
+-- The bulk tables have plain indexes and no constraints, so that a first import can build them last.
+CREATE TABLE repo.terms (
+    id       integer NOT NULL,
+    hash     uuid NOT NULL,
+    value    text COLLATE "C" NOT NULL,
+    datatype text COLLATE "C",
+    language text COLLATE "C",
+    exact    bytea
+);
+CREATE UNIQUE INDEX terms_id ON repo.terms (id);
+CREATE UNIQUE INDEX terms_hash ON repo.terms (hash);
+-- Statistics would keep samples of the text, even after it is erased.
+ALTER TABLE repo.terms
+    ALTER value SET STATISTICS 0, ALTER datatype SET STATISTICS 0, ALTER exact SET STATISTICS 0;
+COMMENT ON COLUMN repo.terms.id IS
+    'Negative for a blank node, below 2^30 for an IRI, above 2^30 for a literal.';
+COMMENT ON COLUMN repo.terms.hash IS
+    'The first half of the SHA-256 of: b, i or l for the kind; datatype; space; language; space; value.';
+COMMENT ON COLUMN repo.terms.datatype IS 'Null for a plain string and for one with a language.';
+COMMENT ON COLUMN repo.terms.exact IS
+    'The UTF-8 of a value with U+0000, which text cannot hold; `value` then has U+FFFD in its place.';
+
+CREATE TABLE repo.statements (
+    subject   integer NOT NULL,
+    predicate integer NOT NULL,
+    object    integer NOT NULL,
+    graph     integer NOT NULL,
+    born      integer NOT NULL,
+    died      integer NOT NULL DEFAULT 2147483647,
+    branch    integer NOT NULL,
+    context   integer NOT NULL DEFAULT 0,
+    origin    smallint NOT NULL
+);
+CREATE INDEX statements_spo ON repo.statements (subject, predicate, object, died);
+CREATE INDEX statements_ops ON repo.statements (object, predicate, subject, died);
+CREATE INDEX statements_predicate ON repo.statements (predicate);
+CREATE INDEX statements_graph ON repo.statements (graph) WHERE graph <> 0;
+CREATE INDEX statements_born ON repo.statements (born);
+CREATE INDEX statements_died ON repo.statements (died) WHERE died < 2147483647;
+COMMENT ON TABLE repo.statements IS 'A row is alive in state u of its branch when born <= u < died.';
+COMMENT ON COLUMN repo.statements.graph IS 'A term, or 0 for the default graph.';
+COMMENT ON COLUMN repo.statements.died IS '2147483647 while the row is alive.';
+COMMENT ON COLUMN repo.statements.context IS 'The set of worlds in which it holds; 0 is all of them.';
+COMMENT ON COLUMN repo.statements.origin IS '0 explicit, 1 inferred, 2 imported.';
+
+CREATE TABLE repo.tombstones (LIKE repo.statements);
+CREATE INDEX tombstones_spo ON repo.tombstones (subject, predicate, object, born);
+CREATE INDEX tombstones_died ON repo.tombstones (branch, died);
+COMMENT ON TABLE repo.tombstones IS
+    'A copy of an ancestor''s row, with the branch that ended it for itself and the update that did.';
+
+CREATE TABLE repo.labels (
+    branch    integer NOT NULL REFERENCES repo.branches ON DELETE CASCADE,
+    name      text COLLATE "C" NOT NULL,
+    uid       integer NOT NULL,
+    created   timestamptz NOT NULL DEFAULT clock_timestamp(),
+    user_name text NOT NULL,
+    message   text NOT NULL,
+    PRIMARY KEY (branch, name)
+);
+CREATE INDEX labels_uid ON repo.labels (branch, uid);
+
+CREATE TABLE repo.prefixes (
+    branch    integer NOT NULL REFERENCES repo.branches ON DELETE CASCADE,
+    prefix    text COLLATE "C" NOT NULL,
+    namespace text NOT NULL,
+    PRIMARY KEY (branch, prefix)
+);
+
+CREATE TABLE repo.audit (
+    id         integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    time       timestamptz NOT NULL DEFAULT clock_timestamp(),
+    user_name  text NOT NULL,
+    action     text NOT NULL,
+    branch     text,
+    detail     text NOT NULL,
+    reason     text NOT NULL,
+    statements bigint NOT NULL,
+    updates    bigint NOT NULL,
+    labels     bigint NOT NULL,
+    terms      bigint NOT NULL
+);
+COMMENT ON TABLE repo.audit IS 'Who changed the past, why, and how much went. Never what it said.';
+
+CREATE TABLE repo.gaps (
+    branch integer NOT NULL REFERENCES repo.branches ON DELETE CASCADE,
+    audit  integer NOT NULL REFERENCES repo.audit,
+    first  integer NOT NULL,
+    last   integer NOT NULL,
+    kept   integer,
+    since  timestamptz,
+    until  timestamptz NOT NULL,
+    PRIMARY KEY (branch, audit)
+);
+COMMENT ON TABLE repo.gaps IS
+    'States that history control removed: first to last, except `kept`; by time, from `since` to before `until`.';

@@ -1,0 +1,162 @@
+//! `diff` and `show`
+
+use anstyle::Style;
+use clap::Args;
+use futures_util::TryStreamExt;
+use kcs::{DiffFormat, ErrorKind, Prefixes, Revision, State, Update, printable};
+use serde_json::{Value, json};
+
+use super::failure::{Failure, Result, Status};
+use super::options::{Explicit, Terms, one_of};
+use super::output::{ADDED, HEADING, NAME, Output, REMOVED, UID, notify, time};
+use super::session::Session;
+use super::{json, log};
+
+/// How to show changes.
+#[derive(Args)]
+struct Showing {
+    /// The format
+    #[arg(long, default_value_t, value_parser = one_of(DiffFormat::ALL, DiffFormat::as_str))]
+    format: DiffFormat,
+    /// Only count the changes
+    #[arg(long)]
+    stat: bool,
+    #[command(flatten)]
+    terms: Terms,
+    #[command(flatten)]
+    explicit: Explicit,
+}
+
+impl Showing {
+    fn diff(&self, from: &State, to: &State, prefixes: &Prefixes) -> Result<kcs::Diff> {
+        Ok(from
+            .diff(to)
+            .matching(self.terms.pattern(prefixes)?.statements(self.explicit.statements)))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Diff {
+    /// The state to start from
+    #[arg(value_name = "REV")]
+    from: Revision,
+    /// The state to arrive at
+    #[arg(value_name = "REV", default_value = "head")]
+    to: Revision,
+    #[command(flatten)]
+    showing: Showing,
+}
+
+impl Diff {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let from = session.branch().await?.at(&self.from).await?;
+        let (to, prefixes) = session.state(&self.to).await?;
+        let diff = self.showing.diff(&from, &to, &prefixes)?;
+        if self.showing.stat {
+            let counts = diff.counts().await?;
+            session.out.item(
+                || json::counts(counts),
+                |_| format!("{} added, {} removed", counts.added, counts.removed),
+            )
+        } else if session.out.is_json {
+            let mut changes = diff.changes();
+            while let Some(change) = changes.try_next().await? {
+                session.out.item(|| json::change(&change), |_| String::new())?;
+            }
+            Ok(())
+        } else {
+            render(&diff, self.showing.format, &mut session.out).await
+        }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Show {
+    /// The state whose last update to show
+    #[arg(value_name = "REV", default_value = "head")]
+    revision: Revision,
+    #[command(flatten)]
+    showing: Showing,
+}
+
+impl Show {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let (state, prefixes) = session.state(&self.revision).await?;
+        let no_update =
+            || Failure::new(Status::Refused, "state 0 is the empty state, which no update led to");
+        let update = state.update().await?.ok_or_else(no_update)?;
+        let is_document = self.showing.format != DiffFormat::Text;
+        let diff = match state.previous().await {
+            _ if self.showing.stat => None,
+            Err(error) if error.kind() == ErrorKind::Removed && !is_document => {
+                notify("warning", &format!("its changes cannot be shown: {error}"));
+                None
+            }
+            previous => Some(self.showing.diff(&previous?, &state, &prefixes)?),
+        };
+        let out = &mut session.out;
+        if out.is_json {
+            let changes: Option<Vec<Value>> = match &diff {
+                Some(diff) => {
+                    Some(diff.changes().map_ok(|change| json::change(&change)).try_collect().await?)
+                }
+                None => None,
+            };
+            return out.item(
+                || json::merged(json::update(&update), json!({ "changes": changes })),
+                |_| String::new(),
+            );
+        }
+        if !is_document || diff.is_none() {
+            out.line(header(&update, out))?;
+        }
+        let Some(diff) = diff else { return Ok(()) };
+        if !is_document {
+            out.line("")?;
+        }
+        render(&diff, self.showing.format, out).await
+    }
+}
+
+fn header(update: &Update, out: &Output) -> String {
+    let mut lines = vec![
+        format!("Update    {} ({} on {})", out.paint(UID, update.uid), update.kind, update.branch),
+        format!("UUID      {}", update.uuid),
+        format!("User      {}", printable(&update.user)),
+        format!("Time      {}", time(update.time)),
+    ];
+    lines.extend(
+        (update.recorded != update.time).then(|| format!("Recorded  {}", time(update.recorded))),
+    );
+    lines.extend(
+        (!update.labels.is_empty())
+            .then(|| format!("Labels    {}", out.paint(NAME, log::names(&update.labels)))),
+    );
+    lines.push(format!("Changes   {}", log::counts(update.counts, out)));
+    lines.extend((!update.message.is_empty()).then(String::new));
+    lines.extend(update.message.lines().map(|line| format!("    {}", printable(line))));
+    lines.join("\n")
+}
+
+pub(super) async fn render(diff: &kcs::Diff, format: DiffFormat, out: &mut Output) -> Result {
+    let mut pieces = diff.render(format);
+    while let Some(piece) = pieces.try_next().await? {
+        if format == DiffFormat::Text && out.has_colour {
+            for line in piece.lines() {
+                out.line(out.paint(style_of(line), line))?;
+            }
+        } else {
+            out.text(&piece)?;
+        }
+    }
+    Ok(())
+}
+
+fn style_of(line: &str) -> Style {
+    match line.chars().next() {
+        Some('+') => ADDED,
+        Some('-') => REMOVED,
+        Some(_) => HEADING,
+        None => Style::new(),
+    }
+}

@@ -1,0 +1,58 @@
+//! `export`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use kcs::{Format, Pattern};
+
+use super::destination::Destination;
+use super::failure::Result;
+use super::options::{At, Explicit, When, one_of};
+use super::output::{counted, notify};
+use super::session::Session;
+
+#[derive(Args)]
+pub(super) struct Export {
+    /// The format [default: by the extension of the output, or else nq]
+    #[arg(long, value_parser = one_of(Format::ALL, Format::as_str))]
+    format: Option<Format>,
+    /// Only this graph, or `default` [default: all for a format of quads, else the default graph]
+    #[arg(short, long, value_name = "IRI")]
+    graph: Option<String>,
+    /// The file to write, gzipped if it ends in .gz [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Sort nq and nt by the text of their terms, as the other formats always are
+    #[arg(long, alias = "sort")]
+    sorted: bool,
+    #[command(flatten)]
+    at: At,
+    #[command(flatten)]
+    explicit: Explicit,
+}
+
+impl Export {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let format =
+            self.format.or_else(|| Format::from_path(self.output.as_ref()?)).unwrap_or_default();
+        let statements = self.explicit.statements;
+        let (state, prefixes) = session.state(&self.at.revision).await?;
+        let graph = self.graph.map(|text| prefixes.parse_graph(&text)).transpose()?;
+        if graph.is_none() && !format.holds_graphs() {
+            let graphs = state.graphs(statements).await?;
+            let named = graphs.iter().filter(|(graph, _)| !graph.is_default_graph());
+            if let left_out @ 1.. = named.map(|(_, size)| size).sum() {
+                let (format, left_out) = (format.name(), counted(left_out, "statement"));
+                notify(
+                    "warning",
+                    &format!(
+                        "{format} holds one graph, so this leaves out {left_out} in named graphs; use --graph, or --format trig"
+                    ),
+                );
+            }
+        }
+        let pattern = Pattern::any().statements(statements).when(graph, Pattern::graph);
+        let export = kcs::Export::new(format).matching(pattern).sorted(self.sorted);
+        Destination::open(self.output.as_deref())?.fill(state.export(export)).await
+    }
+}

@@ -1,0 +1,125 @@
+//! The JSON that `--json` prints. Terms are strings in N-Triples syntax.
+
+use chrono::{DateTime, SecondsFormat, Utc};
+use kcs::oxrdf::{GraphName, Quad};
+use kcs::{
+    Action, AuditEntry, Blame, Change, Counts, Label, LabelName, Lifetime, Losses, Outcome, Uid,
+    Update,
+};
+use serde_json::{Value, json};
+
+/// The fields of both objects.
+pub(super) fn merged(mut object: Value, more: Value) -> Value {
+    if let (Value::Object(fields), Value::Object(more)) = (&mut object, more) {
+        fields.extend(more);
+    }
+    object
+}
+
+pub(super) fn time(time: DateTime<Utc>) -> Value {
+    time.to_rfc3339_opts(SecondsFormat::AutoSi, true).into()
+}
+
+pub(super) fn graph(graph: &GraphName) -> Value {
+    (!graph.is_default_graph()).then(|| graph.to_string()).into()
+}
+
+pub(super) fn quad(quad: &Quad) -> Value {
+    json!({
+        "subject": quad.subject.to_string(),
+        "predicate": quad.predicate.to_string(),
+        "object": quad.object.to_string(),
+        "graph": graph(&quad.graph_name),
+    })
+}
+
+pub(super) fn counts(counts: Counts) -> Value {
+    json!({ "added": counts.added, "removed": counts.removed })
+}
+
+pub(super) fn outcome(outcome: &Outcome, dry_run: bool) -> Value {
+    json!({
+        "uid": outcome.uid.get(),
+        "changed": outcome.changed,
+        "added": outcome.counts.added,
+        "removed": outcome.counts.removed,
+        "dry_run": dry_run,
+        "warnings": outcome.warnings,
+    })
+}
+
+pub(super) fn update(update: &Update) -> Value {
+    json!({
+        "uid": update.uid.get(),
+        "time": time(update.time),
+        "user": update.user,
+        "message": update.message,
+        "added": update.counts.added,
+        "removed": update.counts.removed,
+        "labels": update.labels.iter().map(LabelName::as_str).collect::<Vec<_>>(),
+        "kind": update.kind.as_str(),
+        "branch": update.branch.as_str(),
+        "uuid": update.uuid.to_string(),
+        "recorded": time(update.recorded),
+    })
+}
+
+pub(super) fn change(change: &Change) -> Value {
+    let action = if change.action == Action::Add { "add" } else { "remove" };
+    merged(json!({ "action": action }), quad(&change.quad))
+}
+
+pub(super) fn lifetime(lifetime: &Lifetime) -> Value {
+    let explicit =
+        lifetime.explicit().map(|period| json!([period.from.get(), period.until.map(Uid::get)]));
+    let span = json!({
+        "born": lifetime.born.get(),
+        "died": lifetime.died.map(Uid::get),
+        "explicit": explicit.collect::<Vec<_>>(),
+    });
+    merged(quad(&lifetime.quad), span)
+}
+
+pub(super) fn blame(blame: &Blame) -> Value {
+    let update = blame.update.as_ref();
+    let cause = json!({
+        "origin": blame.origin.as_str(),
+        "uid": update.map_or(0, |update| update.uid.get()),
+        "time": update.map(|update| time(update.time)),
+        "user": update.map(|update| &update.user),
+        "message": update.map(|update| &update.message),
+        "branch": update.map(|update| update.branch.as_str()),
+    });
+    merged(quad(&blame.quad), cause)
+}
+
+pub(super) fn label(label: &Label) -> Value {
+    json!({
+        "name": label.name.as_str(),
+        "uid": label.uid.get(),
+        "user": label.user,
+        "created": time(label.created),
+        "message": label.message,
+    })
+}
+
+pub(super) fn losses(losses: Losses) -> Value {
+    json!({
+        "statements": losses.statements,
+        "updates": losses.updates,
+        "labels": losses.labels,
+        "terms": losses.terms,
+    })
+}
+
+pub(super) fn audit_entry(entry: &AuditEntry) -> Value {
+    let what = json!({
+        "time": time(entry.time),
+        "user": entry.user,
+        "action": entry.action.as_str(),
+        "branch": entry.branch.as_ref().map(kcs::BranchName::as_str),
+        "detail": entry.detail,
+        "reason": entry.reason,
+    });
+    merged(what, losses(entry.losses))
+}

@@ -1,0 +1,100 @@
+//! `history` and `blame`
+
+use clap::Args;
+use futures_util::TryStreamExt;
+use kcs::{Origin, Period, Statements, Uid, printable};
+
+use super::failure::Result;
+use super::json;
+use super::options::{At, Explicit, Terms, one_of};
+use super::output::{UID, row, time};
+use super::session::Session;
+
+#[derive(Args)]
+pub(super) struct History {
+    #[command(flatten)]
+    terms: Terms,
+    #[command(flatten)]
+    at: At,
+    /// Which statements to read
+    #[arg(long, value_name = "WHICH", default_value = "all", value_parser = one_of(Statements::ALL, Statements::as_str))]
+    statements: Statements,
+}
+
+impl History {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let (state, prefixes) = session.state(&self.at.revision).await?;
+        let width = 2 * state.uid().to_string().len() + 2;
+        let mut lifetimes =
+            state.history(self.terms.pattern(&prefixes)?.statements(self.statements));
+        while let Some(lifetime) = lifetimes.try_next().await? {
+            session.out.item(
+                || json::lifetime(&lifetime),
+                |out| {
+                    let span =
+                        out.paint(UID, format!("{:<width$}", span(lifetime.born, lifetime.died)));
+                    row([span, prefixes.show_quad(&lifetime.quad), origins(&lifetime.periods)])
+                },
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// `3..7` for born at 3 and dead at 7, and `3..` while alive.
+fn span(from: Uid, until: Option<Uid>) -> String {
+    format!("{from}..{}", until.map_or(String::new(), |uid| uid.to_string()))
+}
+
+fn origins(periods: &[Period]) -> String {
+    if let [only] = periods {
+        origin(only.origin)
+    } else {
+        let parts: Vec<_> =
+            periods.iter().map(|p| format!("{} {}", p.origin, span(p.from, p.until))).collect();
+        format!("({})", parts.join(", "))
+    }
+}
+
+fn origin(origin: Origin) -> String {
+    if origin == Origin::Explicit { String::new() } else { format!("({origin})") }
+}
+
+#[derive(Args)]
+pub(super) struct Blame {
+    #[command(flatten)]
+    terms: Terms,
+    #[command(flatten)]
+    at: At,
+    #[command(flatten)]
+    explicit: Explicit,
+}
+
+impl Blame {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let (state, prefixes) = session.state(&self.at.revision).await?;
+        let width = state.uid().to_string().len();
+        let mut lines =
+            state.blame(self.terms.pattern(&prefixes)?.statements(self.explicit.statements));
+        while let Some(blame) = lines.try_next().await? {
+            let (uid, who) = match &blame.update {
+                Some(update) => {
+                    (update.uid, row([time(update.time), printable(&update.user).into_owned()]))
+                }
+                None => (Uid::ZERO, "before the calendar".to_owned()),
+            };
+            session.out.item(
+                || json::blame(&blame),
+                |out| {
+                    row([
+                        out.paint(UID, format!("{uid:>width$}")),
+                        who,
+                        prefixes.show_quad(&blame.quad),
+                        origin(blame.origin),
+                    ])
+                },
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! `status`, `log` and `audit`
+
+use clap::Args;
+use futures_util::TryStreamExt;
+use kcs::{AuditEntry, Counts, LabelName, Losses, Revision, Update, printable};
+use serde_json::json;
+
+use super::failure::Result;
+use super::json;
+use super::options::{At, Explicit};
+use super::output::{ADDED, NAME, Output, REMOVED, UID, counted, row, summary, time};
+use super::session::Session;
+
+/// `status` lists this many graphs, and counts the rest.
+const MOST_GRAPHS: usize = 20;
+
+#[derive(Args)]
+pub(super) struct Status {
+    #[command(flatten)]
+    at: At,
+    #[command(flatten)]
+    explicit: Explicit,
+}
+
+impl Status {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let (state, prefixes) = session.state(&self.at.revision).await?;
+        let graphs = state.graphs(self.explicit.statements).await?;
+        let total: u64 = graphs.iter().map(|(_, size)| size).sum();
+        let update = state.update().await?;
+        let repository = &session.globals.repo;
+        session.out.item(
+            || {
+                let graphs = graphs.iter().map(
+                    |(graph, size)| json!({ "graph": json::graph(graph), "statements": size }),
+                );
+                json!({
+                    "repository": repository.as_str(),
+                    "branch": state.branch().as_str(),
+                    "uid": state.uid().get(),
+                    "statements": total,
+                    "graphs": graphs.collect::<Vec<_>>(),
+                    "update": update.as_ref().map(json::update),
+                })
+            },
+            |out| {
+                let mut lines = vec![
+                    format!("Repository   {repository}"),
+                    format!("Branch       {}", state.branch()),
+                    format!("State        {}", out.paint(UID, state.uid())),
+                    format!(
+                        "Last update  {}",
+                        update.as_ref().map_or("none".to_owned(), |update| describe(update, out))
+                    ),
+                    format!("Statements   {total}"),
+                ];
+                if graphs.iter().any(|(graph, _)| !graph.is_default_graph()) {
+                    lines.extend(graphs.iter().take(MOST_GRAPHS).map(|(graph, size)| {
+                        format!(
+                            "{size:>11}  in {}",
+                            prefixes.show_graph(graph).as_deref().unwrap_or("the default graph")
+                        )
+                    }));
+                    lines.extend(
+                        (graphs.len() > MOST_GRAPHS)
+                            .then(|| format!("{:>11}  in {} graphs in all", "…", graphs.len())),
+                    );
+                }
+                lines.join("\n")
+            },
+        )
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Log {
+    /// The state to start from, as --at
+    #[arg(value_name = "REV", conflicts_with = "revision")]
+    start: Option<Revision>,
+    #[command(flatten)]
+    at: At,
+    /// List at most this many
+    #[arg(short = 'n', long, value_name = "N")]
+    limit: Option<u32>,
+}
+
+impl Log {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let state = session.branch().await?.at(&self.start.unwrap_or(self.at.revision)).await?;
+        let width = state.uid().to_string().len();
+        let mut updates = state.log(self.limit);
+        while let Some(update) = updates.try_next().await? {
+            session.out.item(
+                || json::update(&update),
+                |out| {
+                    row([out.paint(UID, format!("{:>width$}", update.uid)), describe(&update, out)])
+                },
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// An update on one line, but for its UID.
+pub(super) fn describe(update: &Update, out: &Output) -> String {
+    let labels = if update.labels.is_empty() {
+        String::new()
+    } else {
+        out.paint(NAME, format!("({})", names(&update.labels)))
+    };
+    row([
+        time(update.time),
+        printable(&update.user).into_owned(),
+        counts(update.counts, out),
+        labels,
+        summary(&update.message),
+    ])
+}
+
+pub(super) fn names(labels: &[LabelName]) -> String {
+    labels.iter().map(LabelName::as_str).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn counts(counts: Counts, out: &Output) -> String {
+    format!(
+        "{} {}",
+        out.paint(ADDED, format!("+{}", counts.added)),
+        out.paint(REMOVED, format!("-{}", counts.removed))
+    )
+}
+
+pub(super) async fn audit(session: &mut Session) -> Result {
+    for entry in session.repository().await?.audit().await? {
+        let AuditEntry { user, action, branch, detail, reason, .. } = &entry;
+        let branch = branch.as_ref().map_or(String::new(), |branch| format!(" on {branch}"));
+        let what =
+            format!("{action}{branch}: {}; {} removed", printable(detail), losses(entry.losses));
+        session.out.item(
+            || json::audit_entry(&entry),
+            |_| row([time(entry.time), printable(user).into_owned(), what, summary(reason)]),
+        )?;
+    }
+    Ok(())
+}
+
+pub(super) fn losses(losses: Losses) -> String {
+    let Losses { statements, updates, labels, terms, .. } = losses;
+    let kinds =
+        [(statements, "statement"), (updates, "update"), (labels, "label"), (terms, "term")];
+    let lost: Vec<_> = kinds
+        .into_iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, noun)| counted(count, noun))
+        .collect();
+    if lost.is_empty() { "nothing".to_owned() } else { lost.join(", ") }
+}

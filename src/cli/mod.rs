@@ -1,0 +1,129 @@
+//! The command line: translates arguments to the public API, and results to text or JSON.
+
+mod changes;
+mod database;
+mod destination;
+mod export;
+mod failure;
+mod import;
+mod json;
+mod lifetimes;
+mod log;
+mod names;
+mod options;
+mod output;
+mod repositories;
+mod session;
+mod write;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::Result;
+use session::{Globals, Session};
+
+/// Version control for RDF in PostgreSQL.
+#[derive(Parser)]
+#[command(name = "kcs", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    globals: Globals,
+}
+
+const AFTER_HELP: &str = "\
+A revision (REV) is head, head~N, a UID, a label, or an ISO date or time, with BRANCH@ in front for \
+another branch. A term is written as in Turtle, with the stored prefixes, or as a bare absolute IRI.
+
+Exit status: 0 done, 1 refused, 2 wrong usage, 3 conflict, 4 database unavailable.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check in RDF files as one update
+    Import(import::Import),
+    /// Add a statement
+    Add(write::Statement),
+    /// Remove a statement
+    Remove(write::Statement),
+    /// Apply an RDF Patch as one update
+    Patch(write::Patch),
+    /// Write out a state
+    Export(export::Export),
+    /// Summarise a state
+    Status(log::Status),
+    /// List updates, newest first
+    Log(log::Log),
+    /// Show one update with its changes
+    Show(changes::Show),
+    /// Compare two states
+    Diff(changes::Diff),
+    /// List when matching statements were born and died
+    History(lifetimes::History),
+    /// List who added each matching statement
+    Blame(lifetimes::Blame),
+    /// Name states
+    #[command(subcommand)]
+    Label(names::Label),
+    /// Manage the stored prefixes
+    #[command(subcommand)]
+    Prefix(names::Prefix),
+    /// List what has changed the past, newest first
+    Audit,
+    /// Manage repositories
+    #[command(subcommand)]
+    Repo(repositories::Repo),
+    /// Manage the database
+    #[command(subcommand)]
+    Db(database::Db),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+pub(crate) fn main() -> ExitCode {
+    let Cli { command, globals } = Cli::parse();
+    let run = || {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let mut session = Session::new(globals);
+        let result = runtime.block_on(Box::pin(command.run(&mut session)));
+        let flushed = session.out.flush();
+        if result.is_ok() {
+            runtime.block_on(session.close());
+        }
+        runtime.shutdown_background();
+        result.and(flushed)
+    };
+    run().map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+impl Command {
+    async fn run(self, session: &mut Session) -> Result {
+        match self {
+            Self::Import(command) => command.run(session).await,
+            Self::Add(command) => command.run(kcs::Action::Add, session).await,
+            Self::Remove(command) => command.run(kcs::Action::Remove, session).await,
+            Self::Patch(command) => command.run(session).await,
+            Self::Export(command) => command.run(session).await,
+            Self::Status(command) => command.run(session).await,
+            Self::Log(command) => command.run(session).await,
+            Self::Show(command) => command.run(session).await,
+            Self::Diff(command) => command.run(session).await,
+            Self::History(command) => command.run(session).await,
+            Self::Blame(command) => command.run(session).await,
+            Self::Label(command) => command.run(session).await,
+            Self::Prefix(command) => command.run(session).await,
+            Self::Audit => log::audit(session).await,
+            Self::Repo(command) => command.run(session).await,
+            Self::Db(command) => command.run(session).await,
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "kcs", &mut script);
+                session.out.text(&String::from_utf8_lossy(&script))
+            }
+        }
+    }
+}

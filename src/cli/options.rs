@@ -1,0 +1,149 @@
+//! Options that several commands take.
+
+use std::fmt::Debug;
+use std::str::FromStr;
+
+use chrono::{DateTime, Utc};
+use clap::Args;
+use clap::builder::{PossibleValue, TypedValueParser};
+use kcs::{LabelName, Pattern, Prefixes, Revision, Statements, Uid, WriteOptions};
+
+use super::failure::Result;
+use super::session::Session;
+
+/// For every command that changes something.
+#[derive(Args)]
+pub(super) struct Changing {
+    /// Say why
+    #[arg(short, long, default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+    message: String,
+    /// Report what would change, and store nothing
+    #[arg(long)]
+    pub(super) dry_run: bool,
+    /// Fail unless the head is this state
+    #[arg(long, value_name = "UID")]
+    expect: Option<Uid>,
+}
+
+impl Changing {
+    pub(super) fn options(&self, session: &Session) -> WriteOptions {
+        let options = WriteOptions::by(session.user()).message(&self.message).dry_run(self.dry_run);
+        options.when(self.expect, WriteOptions::expect)
+    }
+}
+
+/// For every command that makes an update.
+#[derive(Args)]
+pub(super) struct Updating {
+    #[command(flatten)]
+    pub(super) changing: Changing,
+    /// File the update under this past ISO date or time, to replay a history
+    #[arg(long, value_parser = kcs::parse_time)]
+    time: Option<DateTime<Utc>>,
+    /// Label the resulting state
+    #[arg(long, value_name = "NAME")]
+    pub(super) label: Option<LabelName>,
+}
+
+impl Updating {
+    pub(super) fn options(&self, session: &Session) -> WriteOptions {
+        self.changing
+            .options(session)
+            .when(self.time, WriteOptions::time)
+            .when(self.label.clone(), WriteOptions::label)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct At {
+    /// The state to read
+    #[arg(long = "at", value_name = "REV", default_value = "head")]
+    pub(super) revision: Revision,
+}
+
+/// A pattern of terms.
+#[derive(Args)]
+pub(super) struct Terms {
+    /// Only statements with this subject
+    #[arg(short, long, value_name = "S")]
+    subject: Option<String>,
+    /// Only statements with this predicate
+    #[arg(short, long, value_name = "P")]
+    predicate: Option<String>,
+    /// Only statements with this object
+    #[arg(short, long, value_name = "O", allow_negative_numbers = true)]
+    object: Option<String>,
+    /// Only statements of this graph, or of `default`
+    #[arg(short, long, value_name = "IRI")]
+    graph: Option<String>,
+}
+
+impl Terms {
+    pub(super) fn pattern(&self, prefixes: &Prefixes) -> Result<Pattern> {
+        Ok(Pattern::any()
+            .when(
+                self.subject.as_ref().map(|text| prefixes.parse_subject(text)).transpose()?,
+                Pattern::subject,
+            )
+            .when(
+                self.predicate.as_ref().map(|text| prefixes.parse_iri(text)).transpose()?,
+                Pattern::predicate,
+            )
+            .when(
+                self.object.as_ref().map(|text| prefixes.parse_term(text)).transpose()?,
+                Pattern::object,
+            )
+            .when(
+                self.graph.as_ref().map(|text| prefixes.parse_graph(text)).transpose()?,
+                Pattern::graph,
+            ))
+    }
+}
+
+/// For reads that default to explicit statements.
+#[derive(Args)]
+pub(super) struct Explicit {
+    /// Which statements to read
+    #[arg(long, value_name = "WHICH", default_value_t, value_parser = one_of(Statements::ALL, Statements::as_str))]
+    pub(super) statements: Statements,
+}
+
+/// Applies a builder's method if there is a value for it.
+pub(super) trait When: Sized {
+    fn when<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<T> When for T {}
+
+/// Parses one of the library's keywords, and lists them in help and completions.
+pub(super) fn one_of<T: Copy>(values: &'static [T], word: fn(T) -> &'static str) -> OneOf<T> {
+    OneOf { values, word }
+}
+
+#[derive(Clone)]
+pub(super) struct OneOf<T: 'static> {
+    values: &'static [T],
+    word: fn(T) -> &'static str,
+}
+
+impl<T: Copy + Debug + FromStr<Err = kcs::Error> + Send + Sync> TypedValueParser for OneOf<T> {
+    type Value = T;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &std::ffi::OsStr,
+    ) -> std::result::Result<T, clap::Error> {
+        T::from_str.parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.values.iter().map(|value| PossibleValue::new((self.word)(*value)))))
+    }
+}

@@ -1,0 +1,91 @@
+//! Standard output for data, and standard error for everything else.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+
+use anstyle::{AnsiColor, Style};
+use chrono::{DateTime, Utc};
+use clap::ColorChoice;
+use kcs::printable;
+use serde_json::Value;
+
+use super::failure::Result;
+
+pub(super) const ADDED: Style = AnsiColor::Green.on_default();
+pub(super) const REMOVED: Style = AnsiColor::Red.on_default();
+pub(super) const UID: Style = AnsiColor::Yellow.on_default();
+pub(super) const NAME: Style = AnsiColor::Cyan.on_default();
+pub(super) const HEADING: Style = Style::new().bold();
+
+pub(super) struct Output {
+    stdout: BufWriter<Stdout>,
+    pub(super) is_json: bool,
+    pub(super) has_colour: bool,
+}
+
+impl Output {
+    pub(super) fn new(is_json: bool, colour: ColorChoice) -> Self {
+        let is_wanted = || std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let is_possible = || {
+            io::stdout().is_terminal()
+                && std::env::var_os("TERM").is_some_and(|term| term != "dumb")
+        };
+        let has_colour = match colour {
+            ColorChoice::Auto => is_wanted() && is_possible(),
+            choice => choice == ColorChoice::Always,
+        };
+        Self { stdout: BufWriter::new(io::stdout()), is_json, has_colour }
+    }
+
+    /// Writes one result, or one item of a list: as JSON if that was asked for.
+    pub(super) fn item(
+        &mut self,
+        json: impl FnOnce() -> Value,
+        text: impl FnOnce(&Self) -> String,
+    ) -> Result {
+        let line =
+            if self.is_json { printable(&json().to_string()).into_owned() } else { text(self) };
+        self.line(line)
+    }
+
+    pub(super) fn line(&mut self, line: impl Display) -> Result {
+        Ok(writeln!(self.stdout, "{line}")?)
+    }
+
+    pub(super) fn text(&mut self, text: &str) -> Result {
+        Ok(self.stdout.write_all(text.as_bytes())?)
+    }
+
+    pub(super) fn paint(&self, style: Style, text: impl Display) -> String {
+        if self.has_colour { format!("{style}{text}{style:#}") } else { text.to_string() }
+    }
+
+    pub(super) fn flush(&mut self) -> Result {
+        Ok(self.stdout.flush()?)
+    }
+}
+
+/// Writes `error: …`, `warning: …` or the like.
+pub(super) fn notify(kind: &str, message: &str) {
+    let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
+}
+
+pub(super) fn time(time: DateTime<Utc>) -> String {
+    time.format("%FT%TZ").to_string()
+}
+
+/// The first line of a message, safe on a terminal.
+pub(super) fn summary(message: &str) -> String {
+    printable(message.lines().next().unwrap_or_default()).into_owned()
+}
+
+/// "1 label", "2 labels".
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Joins the cells that are not empty.
+pub(super) fn row<const N: usize>(cells: [String; N]) -> String {
+    let cells: Vec<_> = cells.into_iter().filter(|cell| !cell.is_empty()).collect();
+    cells.join("  ").trim_end().to_owned()
+}

@@ -1,0 +1,111 @@
+//! `add`, `remove` and `patch`, and how every update is reported.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use kcs::oxrdf::{GraphName, Quad};
+use kcs::{Action, Outcome, Prefixes, Source};
+
+use super::failure::Result;
+use super::json;
+use super::options::Updating;
+use super::output::{UID, notify};
+use super::session::Session;
+
+#[derive(Args)]
+pub(super) struct Triple {
+    /// The subject
+    #[arg(value_name = "S")]
+    subject: String,
+    /// The predicate
+    #[arg(value_name = "P")]
+    predicate: String,
+    /// The object
+    #[arg(value_name = "O", allow_negative_numbers = true)]
+    object: String,
+}
+
+impl Triple {
+    pub(super) fn parse(&self, prefixes: &Prefixes) -> Result<kcs::oxrdf::Triple> {
+        Ok(kcs::oxrdf::Triple::new(
+            prefixes.parse_subject(&self.subject)?,
+            prefixes.parse_iri(&self.predicate)?,
+            prefixes.parse_term(&self.object)?,
+        ))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Statement {
+    #[command(flatten)]
+    triple: Triple,
+    /// The graph [default: the default graph]
+    #[arg(value_name = "G")]
+    graph: Option<String>,
+    #[command(flatten)]
+    updating: Updating,
+}
+
+impl Statement {
+    pub(super) async fn run(self, action: Action, session: &mut Session) -> Result {
+        let branch = session.branch().await?;
+        let prefixes = branch.prefixes().await?;
+        let graph =
+            self.graph.map_or(Ok(GraphName::DefaultGraph), |text| prefixes.parse_graph(&text))?;
+        let quad: Quad = self.triple.parse(&prefixes)?.in_graph(graph);
+        let mut batch = branch.batch(self.updating.options(session)).await?;
+        match action {
+            Action::Add => batch.add(&quad).await?,
+            Action::Remove => batch.remove(&quad).await?,
+        }
+        report(&batch.commit().await?, &self.updating, session)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Patch {
+    /// The patch, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    updating: Updating,
+}
+
+impl Patch {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let source = source(&self.file)?;
+        let outcome = session.branch().await?.patch(source, self.updating.options(session)).await?;
+        report(&outcome, &self.updating, session)
+    }
+}
+
+pub(super) const STDIN: &str = "standard input";
+
+pub(super) fn source(path: &Path) -> Result<Source> {
+    Ok(if path == "-" { Source::reader(STDIN, std::io::stdin()) } else { Source::file(path)? })
+}
+
+pub(super) fn report(outcome: &Outcome, updating: &Updating, session: &mut Session) -> Result {
+    for warning in &outcome.warnings {
+        notify("warning", warning);
+    }
+    let dry_run = updating.changing.dry_run;
+    session.out.item(
+        || json::outcome(outcome, dry_run),
+        |out| {
+            let (uid, added, removed) =
+                (out.paint(UID, outcome.uid), outcome.counts.added, outcome.counts.removed);
+            let label = updating
+                .label
+                .as_ref()
+                .map_or(String::new(), |label| format!(", labelled {label}"));
+            match (outcome.changed, dry_run) {
+                (true, false) => format!("Update {uid}: {added} added, {removed} removed{label}"),
+                (true, true) => format!(
+                    "Dry run: {added} would be added, {removed} removed; the head stays {uid}"
+                ),
+                (false, false) => format!("No change; the head stays {uid}{label}"),
+                (false, true) => format!("Dry run: nothing would change; the head stays {uid}"),
+            }
+        },
+    )
+}

@@ -1,0 +1,57 @@
+//! The RDF syntaxes.
+
+use std::path::Path;
+
+use oxrdfio::{JsonLdProfileSet, RdfFormat};
+
+use crate::model::keywords;
+
+keywords! {
+    /// An RDF syntax.
+    #[derive(Default)]
+    pub enum Format: "format" {
+        /// N-Quads.
+        #[default]
+        NQuads = "nq" | "nquads" | "n-quads",
+        /// N-Triples.
+        NTriples = "nt" | "ntriples" | "n-triples",
+        /// Turtle.
+        Turtle = "ttl" | "turtle",
+        /// TriG.
+        TriG = "trig",
+        /// RDF/XML.
+        RdfXml = "rdf" | "rdfxml" | "rdf/xml" | "xml" | "owl" | "rdfs",
+        /// JSON-LD.
+        JsonLd = "jsonld" | "json-ld" | "json",
+    }
+}
+
+impl Format {
+    /// The format that a file's extension names, in any letter case and under any `.gz`.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        let name = path.as_ref().file_name()?.to_string_lossy().to_ascii_lowercase();
+        let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
+        extension.parse().ok()
+    }
+
+    /// Whether the format can hold named graphs.
+    pub fn holds_graphs(self) -> bool {
+        self.syntax().supports_datasets()
+    }
+
+    /// The format's proper name.
+    pub fn name(self) -> &'static str {
+        self.syntax().name()
+    }
+
+    pub(super) fn syntax(self) -> RdfFormat {
+        match self {
+            Self::NQuads => RdfFormat::NQuads,
+            Self::NTriples => RdfFormat::NTriples,
+            Self::Turtle => RdfFormat::Turtle,
+            Self::TriG => RdfFormat::TriG,
+            Self::RdfXml => RdfFormat::RdfXml,
+            Self::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() },
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Bytes to statements and back, and the matching of blank nodes. Knows nothing of the database.
+
+pub(crate) mod blank;
+mod decode;
+pub(crate) mod diff;
+mod entities;
+mod format;
+mod jsonld;
+pub(crate) mod patch;
+mod read;
+mod repair;
+mod sniff;
+mod source;
+mod term;
+mod write;
+mod xml_input;
+mod xml_literal;
+mod xml_output;
+
+pub use format::Format;
+pub(crate) use read::{Document, ReadOptions, read};
+pub(crate) use repair::check_quad;
+pub use source::Source;
+pub(crate) use write::Writer;
+
+/// The most bytes in one token: an IRI, a literal or an XML tag. The Turtle parser sets it.
+const LONGEST_TOKEN: usize = 16 << 20;
+
+fn token_too_long() -> crate::Error {
+    crate::Error::limit(format!(
+        "a term or tag is longer than the limit of {} MiB",
+        LONGEST_TOKEN >> 20
+    ))
+    .with_hint("look for a quote or an angle bracket that is never closed")
+}
+
+/// The number of line breaks in some text.
+fn line_breaks(text: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', text).count() as u64
+}

@@ -1,0 +1,93 @@
+//! Statements to text, a piece at a time.
+
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use oxrdf::QuadRef;
+use oxrdfio::{RdfSerializer, WriterQuadSerializer};
+
+use super::Format;
+use super::xml_output::XmlWriter;
+use crate::model::Prefixes;
+use crate::{Error, Result};
+
+/// Writes a document. A format without graphs gets each statement's triple.
+pub(crate) struct Writer {
+    format: Format,
+    inner: Inner,
+}
+
+enum Inner {
+    Xml(XmlWriter),
+    Other(Box<WriterQuadSerializer<Pipe>>, Pipe),
+}
+
+impl Writer {
+    pub(crate) fn start(format: Format, prefixes: &Prefixes, out: &mut String) -> Result<Self> {
+        if format == Format::RdfXml {
+            return Ok(Self { format, inner: Inner::Xml(XmlWriter::start(prefixes, out)) });
+        }
+        let mut serializer = RdfSerializer::from_format(format.syntax());
+        // JSON-LD would declare prefixes without using them, and one named like a URI scheme
+        // would then change the meaning of full IRIs.
+        if format != Format::JsonLd {
+            for (prefix, namespace) in prefixes.iter() {
+                serializer = serializer.with_prefix(prefix, namespace).map_err(Error::invalid)?;
+            }
+        }
+        let pipe = Pipe::default();
+        let inner = Inner::Other(Box::new(serializer.for_writer(pipe.clone())), pipe);
+        Ok(Self { format, inner })
+    }
+
+    pub(crate) fn write(&mut self, quad: QuadRef<'_>, out: &mut String) -> Result<()> {
+        match &mut self.inner {
+            Inner::Xml(writer) => writer.write(quad.into(), out),
+            Inner::Other(serializer, pipe) => {
+                if self.format.holds_graphs() {
+                    serializer.serialize_quad(quad)?;
+                } else {
+                    serializer.serialize_triple(quad)?;
+                }
+                pipe.drain_into(out)
+            }
+        }
+    }
+
+    pub(crate) fn finish(self, out: &mut String) -> Result<()> {
+        match self.inner {
+            Inner::Xml(writer) => writer.finish(out),
+            Inner::Other(serializer, pipe) => {
+                serializer.finish()?;
+                pipe.drain_into(out)?;
+            }
+        }
+        if self.format == Format::JsonLd {
+            out.push('\n');
+        }
+        Ok(())
+    }
+}
+
+/// A buffer that can be emptied while a serialiser owns it.
+#[derive(Clone, Default)]
+struct Pipe(Arc<Mutex<Vec<u8>>>);
+
+impl Pipe {
+    fn drain_into(&self, out: &mut String) -> Result<()> {
+        let mut bytes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        out.push_str(str::from_utf8(&bytes).map_err(Error::invalid)?);
+        bytes.clear();
+        Ok(())
+    }
+}
+
+impl Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,68 @@
+//! Version control for RDF, kept in PostgreSQL.
+//!
+//! Every addition and removal is recorded against an update counter, and any past state can be
+//! read, compared and labelled.
+//!
+//! ```
+//! use futures_util::TryStreamExt;
+//! use kcs::oxrdf::{GraphName, Literal, NamedNode, Quad, vocab::rdfs};
+//! use kcs::{Database, Import, Pattern, Source, WriteOptions};
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let Ok(url) = std::env::var("KCS_DATABASE_URL") else { return Ok(()) };
+//! # let name = format!("doc{}", std::process::id()).parse()?;
+//! let database = Database::connect(&url).await?;
+//! let main = database.create_repository(&name).await?.main();
+//!
+//! // Check in a file, and label that state.
+//! let turtle = r#"<http://zoo.example/otter> <http://www.w3.org/2000/01/rdf-schema#label> "Oter" ."#;
+//! let import = Import::new([Source::bytes("zoo.ttl", turtle)]);
+//! main.import(import, WriteOptions::by("importer").label("v1".parse()?)).await?;
+//!
+//! // Correct it, in one update.
+//! let otter = NamedNode::new("http://zoo.example/otter")?;
+//! let label = |text| Quad::new(otter.clone(), rdfs::LABEL, Literal::from(text), GraphName::DefaultGraph);
+//! let mut batch = main.batch(WriteOptions::by("editor").message("Fix a typo")).await?;
+//! batch.remove(&label("Oter")).await?;
+//! batch.add(&label("Otter")).await?;
+//! assert_eq!(batch.commit().await?.uid.get(), 2);
+//!
+//! // The past reads as it did.
+//! let v1 = main.at(&"v1".parse()?).await?;
+//! let then: Vec<Quad> = v1.statements(Pattern::any().subject(otter.clone())).try_collect().await?;
+//! assert_eq!(then, [label("Oter")]);
+//!
+//! let counts = v1.diff(&main.head().await?).counts().await?;
+//! assert_eq!((counts.added, counts.removed), (1, 1));
+//! # database.drop_repository(&name).await?;
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! A [`Database`] holds [`Repository`]s, which hold [`Branch`]es. Read a branch through a
+//! [`State`], and write to it with a [`Batch`] or an [`Import`]. Everything runs on Tokio.
+//!
+//! The default feature `cli` builds the `kcs` binary; a service can switch it off.
+
+mod error;
+mod formats;
+mod model;
+mod repository;
+mod store;
+
+pub use error::{Error, ErrorKind, Result};
+pub use formats::diff::DiffFormat;
+pub use formats::{Format, Source};
+pub use model::syntax::printable;
+pub use model::{
+    Action, AuditAction, AuditEntry, Blame, BranchName, Change, Counts, Label, LabelName, Lifetime,
+    Losses, Origin, Outcome, Pattern, Period, Prefixes, RepositoryName, Revision, Statements, Uid,
+    Update, UpdateKind, parse_time,
+};
+/// The types of RDF terms and statements that this crate's API uses.
+pub use oxrdf;
+pub use repository::{
+    Batch, Branch, Database, Diff, Export, Import, ImportMode, Repository, State, Stream,
+    WriteOptions,
+};

@@ -1,0 +1,49 @@
+//! The record of changes to the past.
+
+use chrono::{DateTime, Utc};
+
+use super::{BranchName, keywords};
+
+keywords! {
+    /// An operation that the audit log records.
+    pub enum AuditAction: "audited action" {
+        /// An import replaced a branch's whole history.
+        Reinit = "reinit",
+        /// A label was removed.
+        RemoveLabel = "remove-label",
+    }
+}
+
+/// How much an operation removed or, in a dry run, would remove.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Losses {
+    /// Stored periods of statements. A statement that came and went twice counts twice.
+    pub statements: u64,
+    /// Entries of the log.
+    pub updates: u64,
+    /// Labels.
+    pub labels: u64,
+    /// Terms that nothing uses any more.
+    pub terms: u64,
+}
+
+/// One entry of the audit log.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AuditEntry {
+    /// When it was done.
+    pub time: DateTime<Utc>,
+    /// Who did it.
+    pub user: String,
+    /// What they did.
+    pub action: AuditAction,
+    /// The branch, unless it was done to all.
+    pub branch: Option<BranchName>,
+    /// Which states or names it was done to, in words.
+    pub detail: String,
+    /// Why; empty if they did not say.
+    pub reason: String,
+    /// How much went.
+    pub losses: Losses,
+}

@@ -1,0 +1,90 @@
+//! Terms and statements as numbers.
+
+use std::fmt;
+
+/// What a term is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TermKind {
+    Blank,
+    Iri,
+    Literal,
+}
+
+/// A term's number in a dictionary.
+///
+/// Each kind of term has its own range, so that SQL and the rule engine can tell a blank node or
+/// a literal without a look-up: blank nodes are negative, IRIs are below [`Self::LITERALS`], and
+/// literals are above it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TermId(pub(crate) i32);
+
+impl TermId {
+    pub(crate) const DEFAULT_GRAPH: Self = Self(0);
+
+    /// What is added to a literal's serial number; also the first serial number that is too high.
+    pub(crate) const LITERALS: i32 = 1 << 30;
+
+    /// The id of the `serial`th term of a dictionary, counted from 1.
+    pub(crate) fn new(kind: TermKind, serial: i32) -> Self {
+        Self(match kind {
+            TermKind::Blank => -serial,
+            TermKind::Iri => serial,
+            TermKind::Literal => serial + Self::LITERALS,
+        })
+    }
+
+    pub(crate) fn serial(self) -> usize {
+        (self.0.unsigned_abs() % Self::LITERALS.unsigned_abs()) as usize
+    }
+
+    pub(crate) fn kind(self) -> TermKind {
+        match self.0 {
+            ..0 => TermKind::Blank,
+            0..Self::LITERALS => TermKind::Iri,
+            Self::LITERALS.. => TermKind::Literal,
+        }
+    }
+
+    pub(crate) fn is_blank(self) -> bool {
+        self.kind() == TermKind::Blank
+    }
+}
+
+impl fmt::Display for TermId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A statement as four term ids. It sorts as the main index does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct IdQuad {
+    pub(crate) subject: TermId,
+    pub(crate) predicate: TermId,
+    pub(crate) object: TermId,
+    pub(crate) graph: TermId,
+}
+
+impl IdQuad {
+    pub(crate) fn terms(self) -> [TermId; 4] {
+        [self.subject, self.predicate, self.object, self.graph]
+    }
+
+    pub(crate) fn map(self, rename: impl FnMut(TermId) -> TermId) -> Self {
+        self.terms().map(rename).into()
+    }
+
+    pub(crate) fn blank_nodes(self) -> impl Iterator<Item = TermId> {
+        self.terms().into_iter().filter(|term| term.is_blank())
+    }
+
+    pub(crate) fn has_blank_node(self) -> bool {
+        self.blank_nodes().next().is_some()
+    }
+}
+
+impl From<[TermId; 4]> for IdQuad {
+    fn from([subject, predicate, object, graph]: [TermId; 4]) -> Self {
+        Self { subject, predicate, object, graph }
+    }
+}

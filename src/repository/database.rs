@@ -1,0 +1,97 @@
+//! A database and its repositories.
+
+use super::Branch;
+use crate::Result;
+use crate::model::{AuditEntry, BranchName, RepositoryName};
+use crate::store::{Access, Pool, Schema, audit};
+
+/// A PostgreSQL database that holds repositories. Clones share a pool of connections.
+#[derive(Clone, Debug)]
+pub struct Database {
+    pub(super) pool: Pool,
+}
+
+impl Database {
+    /// Connects to `postgres://user:password@host:port/database`.
+    ///
+    /// The URL takes libpq's `sslmode`, `sslrootcert`, `sslcert`, `sslkey` and `host` parameters.
+    pub async fn connect(url: &str) -> Result<Self> {
+        Ok(Self { pool: Pool::connect(url).await? })
+    }
+
+    /// The server's version, as it reports it.
+    pub fn server_version(&self) -> &str {
+        self.pool.server_version()
+    }
+
+    /// The names of all repositories.
+    pub async fn repositories(&self) -> Result<Vec<RepositoryName>> {
+        Schema::list(&self.pool).await
+    }
+
+    /// Opens a repository. `default` reads as empty until its first write creates it.
+    pub async fn repository(&self, name: &RepositoryName) -> Result<Repository> {
+        let schema = Schema::new(&self.pool, name);
+        if schema.exists().await? || *name == RepositoryName::default() {
+            Ok(Repository { schema })
+        } else {
+            Err(schema.missing())
+        }
+    }
+
+    /// Creates a repository with an empty branch `main`.
+    pub async fn create_repository(&self, name: &RepositoryName) -> Result<Repository> {
+        let schema = Schema::new(&self.pool, name);
+        schema.create().await?.commit().await?;
+        Ok(Repository { schema })
+    }
+
+    /// Deletes a repository with all its history.
+    pub async fn drop_repository(&self, name: &RepositoryName) -> Result<()> {
+        Schema::new(&self.pool, name).destroy().await
+    }
+
+    /// Brings every repository to this version's format, and returns those that needed it.
+    pub async fn migrate(&self) -> Result<Vec<RepositoryName>> {
+        let mut migrated = Vec::new();
+        for name in self.repositories().await? {
+            if Schema::new(&self.pool, &name).migrate().await? {
+                migrated.push(name);
+            }
+        }
+        Ok(migrated)
+    }
+
+    /// Closes the connections, once those in use have come back.
+    pub async fn close(&self) {
+        self.pool.close().await;
+    }
+}
+
+/// A set of branches that share a dictionary and an audit log.
+#[derive(Clone, Debug)]
+pub struct Repository {
+    pub(super) schema: Schema,
+}
+
+impl Repository {
+    /// The repository's name.
+    pub fn name(&self) -> &RepositoryName {
+        self.schema.name()
+    }
+
+    /// The branch `main`.
+    pub fn main(&self) -> Branch {
+        self.branch(&BranchName::default())
+    }
+
+    /// A branch by name. If there is none, its first use says so.
+    pub fn branch(&self, name: &BranchName) -> Branch {
+        Branch { schema: self.schema.clone(), name: name.clone() }
+    }
+
+    /// Everything that has changed the past, newest first.
+    pub async fn audit(&self) -> Result<Vec<AuditEntry>> {
+        audit::list(&mut self.schema.begin(Access::Read).await?).await
+    }
+}

@@ -1,0 +1,223 @@
+//! Checking in files.
+
+use futures_util::TryStreamExt;
+use oxrdf::{GraphName, NamedNode};
+use rustc_hash::FxHashMap;
+
+use super::upload::Upload;
+use super::{Batch, Branch, WriteOptions, blocking};
+use crate::Result;
+use crate::formats::{ReadOptions, Source, blank};
+use crate::model::{
+    Action, IdQuad, Origin, Outcome, Prefixes, Statements, TermId, TermKind, Uid, UpdateKind,
+    keywords,
+};
+use crate::store::{Relation, TermSet, bulk, dictionary};
+
+/// From this many statements on, a first import builds the indexes after loading.
+const BULK: usize = 10_000;
+
+keywords! {
+    /// What an import does with what is already there.
+    #[derive(Default)]
+    pub enum ImportMode: "import mode" {
+        /// Adds what is not there, and keeps the rest.
+        #[default]
+        Accumulate = "accumulate",
+        /// Makes the target hold exactly the files. The rest dies, and keeps its history.
+        Update = "update",
+        /// Deletes the branch's content, history, labels and prefixes first.
+        Reinit = "reinit",
+    }
+}
+
+/// Files to check in as one update.
+///
+/// Files in a format of triples target one graph, and files in a format of quads the whole
+/// dataset. Blank nodes are matched by structure, so only what changed is recorded.
+#[derive(Debug)]
+#[must_use]
+pub struct Import {
+    pub(super) sources: Vec<Source>,
+    pub(super) mode: ImportMode,
+    pub(super) graph: Option<GraphName>,
+    pub(super) reading: ReadOptions,
+    pub(super) allow_empty: bool,
+}
+
+impl Import {
+    /// Accumulates these files.
+    pub fn new(sources: impl IntoIterator<Item = Source>) -> Self {
+        Self {
+            sources: sources.into_iter().collect(),
+            mode: ImportMode::default(),
+            graph: None,
+            reading: ReadOptions::default(),
+            allow_empty: false,
+        }
+    }
+
+    /// Sets what happens to what is already there.
+    pub fn mode(self, mode: ImportMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Targets this graph alone, whatever the format.
+    pub fn graph(self, graph: impl Into<GraphName>) -> Self {
+        Self { graph: Some(graph.into()), ..self }
+    }
+
+    /// Resolves relative IRIs against this one. Without it, they are refused.
+    pub fn base(mut self, base: NamedNode) -> Self {
+        self.reading.base = Some(base);
+        self
+    }
+
+    /// Percent-encodes what an IRI cannot hold, with a warning, in place of refusing the file.
+    pub fn lenient(mut self, lenient: bool) -> Self {
+        self.reading.lenient = lenient;
+        self
+    }
+
+    /// Accepts a file with no statements in a mode where that removes everything.
+    pub fn allow_empty(self, allow_empty: bool) -> Self {
+        Self { allow_empty, ..self }
+    }
+}
+
+impl Branch {
+    /// Checks in files. They are read to their end before the branch is locked.
+    pub async fn import(&self, import: Import, options: WriteOptions) -> Result<Outcome> {
+        let mode = import.mode;
+        let mut upload = blocking(|| Upload::read(import)).await?;
+        let kind = if mode == ImportMode::Reinit { UpdateKind::Reinit } else { UpdateKind::Import };
+        let mut batch = Batch::begin(self, kind, options).await?;
+        batch.warnings.append(&mut upload.warnings);
+        batch.adopt_prefixes(&upload.prefixes).await?;
+        let may_load = upload.quads.len() >= BULK && batch.branch.head() == Uid::ZERO;
+        if may_load && let Some(load) = bulk::Load::try_begin(&mut batch.tx).await? {
+            batch.load(upload, load).await?;
+        } else {
+            batch.check_in(upload, mode).await?;
+        }
+        batch.commit().await
+    }
+}
+
+impl Batch {
+    /// Stores the files' new prefixes. Rebinding one would change what users' commands mean.
+    async fn adopt_prefixes(&mut self, declared: &Prefixes) -> Result<()> {
+        let mut warnings = Vec::new();
+        self.edit_prefixes(|stored| {
+            for (prefix, namespace) in declared.iter() {
+                match stored.get(prefix) {
+                    None => stored.insert(prefix, namespace)?,
+                    Some(kept) if kept == namespace || prefix.is_empty() => {}
+                    Some(kept) => warnings.push(format!(
+                        "the stored prefix {prefix}: stays <{kept}>; `kcs prefix set {prefix} '{namespace}'` would change it"
+                    )),
+                }
+            }
+            Ok(())
+        })
+        .await?;
+        self.warnings.append(&mut warnings);
+        Ok(())
+    }
+
+    /// Fills an empty repository, where provisional ids can be the real ones.
+    async fn load(&mut self, upload: Upload, load: bulk::Load) -> Result<()> {
+        let Upload { mut terms, mut quads, blank_nodes, .. } = upload;
+        let nodes = (0..blank_nodes)
+            .map(|_| terms.term(&self.fresh_labels.next()))
+            .collect::<Result<Vec<_>>>()?;
+        for quad in &mut quads {
+            *quad = quad.map(|term| if term.is_blank() { nodes[term.serial() - 1] } else { term });
+        }
+        load.terms(&mut self.tx, terms).await?;
+        load.rows(&mut self.tx, &self.next, Origin::Explicit, &quads).await?;
+        self.counts.added = quads.len() as u64;
+        load.finish(&mut self.tx).await
+    }
+
+    async fn check_in(&mut self, upload: Upload, mode: ImportMode) -> Result<()> {
+        let Upload { terms, mut quads, blank_nodes, target, .. } = upload;
+        let ids = dictionary::store(&mut self.tx, terms, |_| true).await?;
+        rename(&mut quads, |term| if term.is_blank() { Ok(term) } else { ids.stored(term) })?;
+        let mut stored = self.next.visible().of(Statements::Explicit);
+        if let Some(graph) = target {
+            stored = stored.in_graph(ids.stored(graph)?);
+        }
+        drop(ids);
+        if blank_nodes > 0 {
+            let nodes = self.identify_blank_nodes(&quads, blank_nodes, &stored).await?;
+            rename(&mut quads, |term| Ok(nodes.get(&term).copied().unwrap_or(term)))?;
+        }
+        let changes = if mode == ImportMode::Update {
+            self.changes_towards(quads, &stored).await?
+        } else {
+            quads.into_iter().map(|quad| (Action::Add, quad)).collect()
+        };
+        self.apply(changes).await
+    }
+
+    /// A stored node for each incoming one: that of an unchanged group, or else a new one.
+    async fn identify_blank_nodes(
+        &mut self,
+        quads: &[IdQuad],
+        count: i32,
+        stored: &Relation,
+    ) -> Result<FxHashMap<TermId, TermId>> {
+        let incoming = quads.iter().copied().filter(|quad| quad.has_blank_node()).collect();
+        let stored = stored.with_blank_nodes().ids(&mut self.tx).await?;
+        let blank::Matching { stored_node: mut nodes, abandoned } =
+            blocking(|| Ok(blank::match_groups(incoming, stored))).await?;
+        if abandoned > 0 {
+            self.warnings.push(format!(
+                "matching reached its work limit on {abandoned} of the groups of blank nodes; they are recorded as new"
+            ));
+        }
+        let mut labels = TermSet::default();
+        let unmatched = (1..=count)
+            .map(|serial| TermId::new(TermKind::Blank, serial))
+            .filter(|node| !nodes.contains_key(node));
+        let fresh: Vec<_> = unmatched
+            .map(|node| Ok((node, labels.term(&self.fresh_labels.next())?)))
+            .collect::<Result<_>>()?;
+        let ids = dictionary::store(&mut self.tx, labels, |_| true).await?;
+        for (node, provisional) in fresh {
+            nodes.insert(node, ids.stored(provisional)?);
+        }
+        Ok(nodes)
+    }
+
+    /// What makes `stored` hold exactly `wanted`.
+    async fn changes_towards(
+        &mut self,
+        mut wanted: Vec<IdQuad>,
+        stored: &Relation,
+    ) -> Result<Vec<(Action, IdQuad)>> {
+        wanted.sort_unstable();
+        let mut is_stored = vec![false; wanted.len()];
+        let mut changes = Vec::new();
+        let mut batches = stored.id_batches(&mut self.tx);
+        while let Some(batch) = batches.try_next().await? {
+            for quad in batch {
+                match wanted.binary_search(&quad) {
+                    Ok(index) => is_stored[index] = true,
+                    Err(_) => changes.push((Action::Remove, quad)),
+                }
+            }
+        }
+        let new = wanted.into_iter().zip(is_stored).filter(|(_, is_stored)| !is_stored);
+        changes.extend(new.map(|(quad, _)| (Action::Add, quad)));
+        Ok(changes)
+    }
+}
+
+fn rename(quads: &mut [IdQuad], id: impl Fn(TermId) -> Result<TermId>) -> Result<()> {
+    for quad in quads {
+        *quad = [id(quad.subject)?, id(quad.predicate)?, id(quad.object)?, id(quad.graph)?].into();
+    }
+    Ok(())
+}

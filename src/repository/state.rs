@@ -1,0 +1,146 @@
+//! Reading one state.
+
+use async_stream::try_stream;
+use chrono::{DateTime, Utc};
+use futures_util::{StreamExt, TryStreamExt};
+use oxrdf::{GraphName, Quad};
+
+use super::resolve::Resolved;
+use super::{Diff, Stream};
+use crate::model::{Blame, BranchName, Lifetime, Pattern, Revision, Statements, Uid, Update};
+use crate::store::branches::Lineage;
+use crate::store::{Access, Schema, Tx, updates};
+use crate::{Error, ErrorKind, Result};
+
+/// A branch as it was after one update.
+///
+/// It is a small value that holds no connection. It reads the same for ever, unless history
+/// control removes it; then its reads fail with [`ErrorKind::Removed`].
+#[derive(Clone, Debug)]
+pub struct State {
+    pub(super) schema: Schema,
+    branch: BranchName,
+    branch_created: DateTime<Utc>,
+    uid: Uid,
+}
+
+impl State {
+    pub(super) fn new(schema: &Schema, state: &Resolved) -> Self {
+        Self {
+            schema: schema.clone(),
+            branch: state.branch.name.clone(),
+            branch_created: state.branch.created,
+            uid: state.uid,
+        }
+    }
+
+    /// The value of the branch's counter in this state.
+    pub fn uid(&self) -> Uid {
+        self.uid
+    }
+
+    /// The branch that it is a state of.
+    pub fn branch(&self) -> &BranchName {
+        &self.branch
+    }
+
+    /// A revision that names it from any branch.
+    pub fn revision(&self) -> Revision {
+        Revision::from(self.uid).on(self.branch.clone())
+    }
+
+    /// The statements that match a pattern, in no particular order.
+    pub fn statements(&self, pattern: Pattern) -> Stream<'static, Quad> {
+        let this = self.clone();
+        Box::pin(try_stream! {
+            let (mut tx, state) = this.read().await?;
+            let rows = state.view().visible().matching(&mut tx, &pattern).await?;
+            for await quad in rows.quads(&mut tx, false) {
+                yield quad?;
+            }
+        })
+    }
+
+    /// How many statements match a pattern.
+    pub async fn count(&self, pattern: Pattern) -> Result<u64> {
+        let (mut tx, state) = self.read().await?;
+        state.view().visible().matching(&mut tx, &pattern).await?.count(&mut tx).await
+    }
+
+    /// Each graph that has statements, with their number. The default graph comes first.
+    pub async fn graphs(&self, statements: Statements) -> Result<Vec<(GraphName, u64)>> {
+        let (mut tx, state) = self.read().await?;
+        state.view().visible().of(statements).graphs(&mut tx).await
+    }
+
+    /// Every lifetime, up to this state, of the statements that match a pattern.
+    pub fn history(&self, pattern: Pattern) -> Stream<'static, Lifetime> {
+        let this = self.clone();
+        Box::pin(try_stream! {
+            let (mut tx, state) = this.read().await?;
+            let rows = state.view().periods().matching(&mut tx, &pattern).await?;
+            for await lifetime in rows.lifetimes(&mut tx) {
+                yield lifetime?;
+            }
+        })
+    }
+
+    /// The statements that match a pattern, each with the update that put it there.
+    pub fn blame(&self, pattern: Pattern) -> Stream<'static, Blame> {
+        let this = self.clone();
+        Box::pin(try_stream! {
+            let (mut tx, state) = this.read().await?;
+            let rows = state.view().visible().matching(&mut tx, &pattern).await?;
+            for await blame in rows.blame(&mut tx, &state.branch) {
+                yield blame?;
+            }
+        })
+    }
+
+    /// The updates that led to this state, newest first: all, or at most `limit`.
+    pub fn log(&self, limit: Option<u32>) -> Stream<'static, Update> {
+        let this = self.clone();
+        try_stream! {
+            let (mut tx, state) = this.read().await?;
+            for await update in updates::log(&mut tx, &state.branch, state.uid, limit) {
+                yield update?;
+            }
+        }
+        .boxed()
+    }
+
+    /// The last update that led to this state; the empty state has none.
+    pub async fn update(&self) -> Result<Option<Update>> {
+        self.log(Some(1)).try_next().await
+    }
+
+    /// The state before that update.
+    pub async fn previous(&self) -> Result<Self> {
+        let (mut tx, state) = self.read().await?;
+        Ok(Self::new(&self.schema, &state.back(&mut tx, 1).await?))
+    }
+
+    /// What turns this state into another of the same repository, on any branch.
+    pub fn diff(&self, to: &Self) -> Diff {
+        Diff::new(self.clone(), to.clone())
+    }
+
+    pub(super) async fn read(&self) -> Result<(Tx, Resolved)> {
+        let mut tx = self.schema.begin(Access::Read).await?;
+        let state = self.resolve(&mut tx).await?;
+        Ok((tx, state))
+    }
+
+    /// Finds the state again, since history control may have moved or removed its rows.
+    pub(super) async fn resolve(&self, tx: &mut Tx) -> Result<Resolved> {
+        let branch = Lineage::load(tx, &self.branch).await?;
+        if branch.created != self.branch_created && self.uid != Uid::ZERO {
+            let message = format!(
+                "the branch '{}' was dropped, and this is a new one of that name",
+                self.branch
+            );
+            return Err(Error::new(ErrorKind::Removed, message));
+        }
+        Resolved::uid(tx, branch, self.uid).await
+    }
+}

@@ -1,0 +1,189 @@
+//! Terms to ids and back.
+//!
+//! No id is cached beyond a transaction, so erasing, rolling back or dropping cannot leave one stale.
+
+use futures_util::TryStreamExt;
+use oxrdf::{GraphName, NamedOrBlankNode, Quad, Term, TermRef};
+use rustc_hash::FxHashMap;
+use sqlx::postgres::PgRow;
+use sqlx::{FromRow, Row};
+use uuid::Uuid;
+
+use super::codec::term_at;
+use super::sql::{Tx, sql};
+use super::statistics::estimated_rows;
+use super::term_set::{Record, TermSet};
+use crate::model::{IdQuad, TermId};
+use crate::{Error, ErrorKind, Result};
+
+/// How many terms, and how many bytes of them, one statement carries.
+const CHUNK: usize = 50_000;
+const CHUNK_BYTES: usize = 16 << 20;
+
+/// The stored id for each provisional id of a [`TermSet`].
+pub(crate) struct Mapping(Vec<Option<TermId>>);
+
+impl Mapping {
+    pub(crate) fn term(&self, provisional: TermId) -> Option<TermId> {
+        self.0.get(provisional.serial()).copied().flatten()
+    }
+
+    pub(crate) fn quad(&self, quad: IdQuad) -> Option<IdQuad> {
+        let [subject, predicate, object, graph] = quad.terms().map(|term| self.term(term));
+        Some([subject?, predicate?, object?, graph?].into())
+    }
+
+    /// The id of a term that [`store`] was asked to store.
+    pub(crate) fn stored(&self, provisional: TermId) -> Result<TermId> {
+        self.term(provisional).ok_or_else(lost_term)
+    }
+}
+
+pub(crate) async fn find(tx: &mut Tx, term: TermRef<'_>) -> Result<Option<TermId>> {
+    let query = sql("SELECT id FROM repo.terms WHERE hash = $1").bind(Record::from(term).hash());
+    Ok(query.values(tx).await?.pop())
+}
+
+async fn look_up(tx: &mut Tx, terms: &TermSet) -> Result<Mapping> {
+    let mut mapping = Mapping(vec![None; terms.len() + 1]);
+    mapping.0[0] = Some(TermId::DEFAULT_GRAPH);
+    if terms.len() > CHUNK && terms.len() as u64 > estimated_rows(tx, "terms").await? / 10 {
+        // Reading the whole dictionary is cheaper than so many probes.
+        let query = sql("SELECT array_agg(hash), array_agg(id) FROM repo.terms GROUP BY id >> 14");
+        let mut batches = query.stream::<(Vec<Uuid>, Vec<TermId>)>(tx);
+        while let Some((hashes, ids)) = batches.try_next().await? {
+            mapping.note(hashes.into_iter().zip(ids), terms.ids());
+        }
+        return Ok(mapping);
+    }
+    let mut hashes: Vec<Uuid> = terms.ids().keys().copied().collect();
+    hashes.sort_unstable();
+    for chunk in hashes.chunks(CHUNK) {
+        resolve(tx, chunk, terms.ids(), &mut mapping).await?;
+    }
+    Ok(mapping)
+}
+
+/// Looks terms up, and stores those that are new and `wanted`.
+pub(crate) async fn store(
+    tx: &mut Tx,
+    terms: TermSet,
+    wanted: impl Fn(TermId) -> bool,
+) -> Result<Mapping> {
+    let mut mapping = look_up(tx, &terms).await?;
+    let mut chunk = Vec::new();
+    let mut bytes = 0;
+    for entry in terms.into_records()? {
+        let (id, record) = entry?;
+        if mapping.term(id).is_none() && wanted(id) {
+            bytes += record.text().len();
+            chunk.push((id, record));
+        }
+        if chunk.len() == CHUNK || bytes > CHUNK_BYTES {
+            insert(tx, &std::mem::take(&mut chunk), &mut mapping).await?;
+            bytes = 0;
+        }
+    }
+    if !chunk.is_empty() {
+        insert(tx, &chunk, &mut mapping).await?;
+    }
+    Ok(mapping)
+}
+
+async fn resolve(
+    tx: &mut Tx,
+    hashes: &[Uuid],
+    provisional: &FxHashMap<Uuid, TermId>,
+    mapping: &mut Mapping,
+) -> Result<()> {
+    let query = sql("SELECT given.hash, t.id FROM unnest($1) AS given (hash),
+                     LATERAL (SELECT id FROM repo.terms WHERE hash = given.hash OFFSET 0) t");
+    mapping.note(query.bind(hashes).all(tx).await?, provisional);
+    Ok(())
+}
+
+async fn insert(tx: &mut Tx, terms: &[(TermId, Record<'_>)], mapping: &mut Mapping) -> Result<()> {
+    let records = || terms.iter().map(|(_, record)| record);
+    let hashes: Vec<Uuid> = records().map(Record::hash).collect();
+    let provisional = hashes.iter().copied().zip(terms.iter().map(|(id, _)| *id)).collect();
+    let inserted: Vec<(Uuid, TermId)> = sql(include_str!("../../sql/insert_terms.sql"))
+        .bind(terms.iter().map(|(id, _)| *id).collect::<Vec<_>>())
+        .bind(&hashes)
+        .bind(records().map(|record| record.text().into_owned()).collect::<Vec<_>>())
+        .bind(records().map(Record::datatype).collect::<Vec<_>>())
+        .bind(records().map(Record::language).collect::<Vec<_>>())
+        .bind(records().map(Record::exact).collect::<Vec<_>>())
+        .prepared()
+        .all(tx)
+        .await?;
+    let is_complete = inserted.len() == terms.len();
+    mapping.note(inserted, &provisional);
+    if !is_complete {
+        // A writer on another branch stored the rest in the meantime.
+        resolve(tx, &hashes, &provisional, mapping).await?;
+    }
+    Ok(())
+}
+
+impl Mapping {
+    fn note(
+        &mut self,
+        found: impl IntoIterator<Item = (Uuid, TermId)>,
+        provisional: &FxHashMap<Uuid, TermId>,
+    ) {
+        for (hash, id) in found {
+            if let Some(provisional) = provisional.get(&hash) {
+                self.0[provisional.serial()] = Some(id);
+            }
+        }
+    }
+}
+
+/// The terms behind some ids.
+pub(crate) struct Terms(FxHashMap<TermId, Term>);
+
+impl Terms {
+    pub(crate) async fn load(tx: &mut Tx, ids: impl IntoIterator<Item = TermId>) -> Result<Self> {
+        let mut ids: Vec<_> = ids.into_iter().collect();
+        ids.sort_unstable();
+        ids.dedup();
+        let query =
+            sql("SELECT id, value, datatype, language, exact FROM repo.terms WHERE id = ANY ($1)");
+        let terms = query.bind(ids).stream(tx).map_ok(|Entry(id, term)| (id, term));
+        terms.try_collect().await.map(Self)
+    }
+
+    pub(crate) fn term(&self, id: TermId) -> Result<Term> {
+        self.0.get(&id).cloned().ok_or_else(lost_term)
+    }
+
+    pub(crate) fn quad(&self, quad: IdQuad) -> Result<Quad> {
+        let node = |id| NamedOrBlankNode::try_from(self.term(id)?).map_err(|_| lost_term());
+        Ok(Quad {
+            subject: node(quad.subject)?,
+            predicate: self.term(quad.predicate)?.try_into().map_err(|_| lost_term())?,
+            object: self.term(quad.object)?,
+            graph_name: match quad.graph {
+                TermId::DEFAULT_GRAPH => GraphName::DefaultGraph,
+                name => node(name)?.into(),
+            },
+        })
+    }
+}
+
+struct Entry(TermId, Term);
+
+impl FromRow<'_, PgRow> for Entry {
+    fn from_row(row: &PgRow) -> sqlx::Result<Self> {
+        Ok(Self(row.try_get(0)?, term_at(row, 0)?))
+    }
+}
+
+/// Deletes the terms that nothing uses, and counts them. Needs exclusive access.
+pub(crate) async fn free_unused(tx: &mut Tx) -> Result<u64> {
+    sql(include_str!("../../sql/free_terms.sql")).execute(tx).await
+}
+
+fn lost_term() -> Error {
+    Error::new(ErrorKind::Database, "a statement refers to a term that is not in the dictionary")
+}

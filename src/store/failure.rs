@@ -1,0 +1,48 @@
+//! What PostgreSQL's errors mean to our users.
+
+use crate::{Error, ErrorKind};
+
+/// A function and not `From`, so that `sqlx` stays out of the public API.
+pub(super) fn explain(error: sqlx::Error) -> Error {
+    match error {
+        sqlx::Error::Database(refusal) => {
+            by_code(&refusal.code().unwrap_or_default(), refusal.message())
+        }
+        sqlx::Error::Io(cause) => unavailable(cause),
+        sqlx::Error::Tls(cause) => unavailable(cause),
+        sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => {
+            unavailable("no connection is to be had")
+        }
+        sqlx::Error::Configuration(cause) => {
+            Error::invalid(format!("the database URL is not valid: {cause}"))
+                .with_hint("write it as postgres://user:password@host:port/database")
+        }
+        other => Error::new(ErrorKind::Database, other),
+    }
+}
+
+fn by_code(code: &str, message: &str) -> Error {
+    let refused = || Error::new(ErrorKind::Database, format!("PostgreSQL refused: {message}"));
+    match code {
+        "55P03" | "40P01" | "40001" => {
+            Error::new(ErrorKind::Conflict, format!("another writer is in the way: {message}"))
+                .with_hint("nothing was stored; try again")
+        }
+        "42P01" | "3F000" => {
+            Error::not_found(format!("the repository has been dropped: {message}"))
+        }
+        "42501" => refused().with_hint(
+            "a role needs CREATE on the database to create a repository, and rights on the \
+             repository's schema to use one",
+        ),
+        "2200H" => Error::limit("the repository has used up its 1,073,741,823 term ids"),
+        "3D000" | "53300" | "57P01" | "57P02" | "57P03" => unavailable(message),
+        _ if code.starts_with("08") || code.starts_with("28") => unavailable(message),
+        _ => refused(),
+    }
+}
+
+pub(super) fn unavailable(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Unavailable, format!("the database is unavailable: {cause}"))
+        .with_hint("check the database URL, and that the server is running")
+}

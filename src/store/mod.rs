@@ -1,0 +1,31 @@
+//! Everything that speaks SQL. Knows nothing of file formats.
+//!
+//! [`View`] is the single definition of what a state holds; every read and write goes through it.
+
+pub(crate) mod audit;
+pub(crate) mod branches;
+pub(crate) mod bulk;
+mod codec;
+pub(crate) mod dictionary;
+mod failure;
+pub(crate) mod gaps;
+pub(crate) mod history;
+pub(crate) mod labels;
+mod pool;
+pub(crate) mod prefixes;
+pub(crate) mod reads;
+mod relation;
+pub(crate) mod rows;
+mod schema;
+mod sql;
+pub(crate) mod statistics;
+mod term_set;
+pub(crate) mod updates;
+mod view;
+
+pub(crate) use pool::Pool;
+pub(crate) use relation::Relation;
+pub(crate) use schema::{Access, Schema};
+pub(crate) use sql::Tx;
+pub(crate) use term_set::TermSet;
+pub(crate) use view::{BranchId, View};

@@ -1,0 +1,91 @@
+//! The connections to one database.
+
+use std::time::Duration;
+
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool, Postgres, Transaction};
+
+use super::failure::{explain, unavailable};
+use crate::{Error, ErrorKind, Result};
+
+const OLDEST_SERVER: u32 = 15;
+const MOST_CONNECTIONS: u32 = 16;
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
+const ACQUIRE_TIMEOUT: Duration = Duration::from_mins(1);
+const FRESH: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pool {
+    pub(super) connections: PgPool,
+    server_version: String,
+}
+
+impl Pool {
+    pub(crate) async fn connect(url: &str) -> Result<Self> {
+        if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
+            return Err(explain(sqlx::Error::Configuration(
+                "it must start with postgres://".into(),
+            )));
+        }
+        let mut options: PgConnectOptions = url.parse().map_err(explain)?;
+        if options.get_application_name().is_none() {
+            options = options.application_name("kcs");
+        }
+        // A pool would retry a refused connection until its timeout, and then hide the cause.
+        let server_version =
+            tokio::time::timeout(CONNECT_TIMEOUT, check_server(&options)).await.map_err(
+                |_| unavailable(format!("no answer in {} s", CONNECT_TIMEOUT.as_secs())),
+            )??;
+        let connections = PgPoolOptions::new()
+            .max_connections(MOST_CONNECTIONS)
+            .acquire_timeout(ACQUIRE_TIMEOUT)
+            // The pool pings on release too, so one that has only just come back needs no check.
+            .test_before_acquire(false)
+            .before_acquire(|connection, about| {
+                Box::pin(
+                    async move { Ok(about.idle_for < FRESH || connection.ping().await.is_ok()) },
+                )
+            })
+            .connect_lazy_with(options);
+        Ok(Self { connections, server_version })
+    }
+
+    pub(crate) fn server_version(&self) -> &str {
+        &self.server_version
+    }
+
+    pub(crate) async fn close(&self) {
+        self.connections.close().await;
+    }
+
+    pub(super) async fn begin(
+        &self,
+        statement: &'static str,
+    ) -> Result<Transaction<'static, Postgres>> {
+        self.connections.begin_with(AssertSqlSafe(statement)).await.map_err(explain)
+    }
+}
+
+async fn check_server(options: &PgConnectOptions) -> Result<String> {
+    let mut connection =
+        PgConnection::connect_with(options).await.map_err(|error| match error {
+            sqlx::Error::Protocol(cause) => unavailable(cause),
+            other => explain(other),
+        })?;
+    let (version, encoding): (String, String) = sqlx::query_as(
+        "SELECT current_setting('server_version'), current_setting('server_encoding')",
+    )
+    .fetch_one(&mut connection)
+    .await
+    .map_err(explain)?;
+    let major = connection.server_version_num().map_or(OLDEST_SERVER, |number| number / 10_000);
+    connection.close().await.map_err(explain)?;
+    let unfit = |message| Err(Error::new(ErrorKind::Database, message));
+    if major < OLDEST_SERVER {
+        unfit(format!("PostgreSQL {OLDEST_SERVER} or later is needed, and this is {version}"))
+    } else if encoding != "UTF8" && encoding != "SQL_ASCII" {
+        unfit(format!("the database's encoding is {encoding}; create one with ENCODING 'UTF8'"))
+    } else {
+        Ok(version)
+    }
+}

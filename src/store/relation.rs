@@ -1,0 +1,99 @@
+//! Sets of rows, as SQL that other statements are built around.
+
+use std::fmt;
+
+use oxrdf::{GraphName, TermRef};
+
+use super::codec::origin_code;
+use super::dictionary;
+use super::sql::{Sql, Tx, sql};
+use crate::Result;
+use crate::model::{Pattern, Statements, TermId};
+
+/// A subquery whose first columns are `subject`, `predicate`, `object` and `graph`.
+#[derive(Clone, Debug)]
+pub(crate) struct Relation {
+    select: String,
+    /// Whether it is known to be empty. It is then read without `statements` and `terms`, which
+    /// a first import keeps locked while it loads.
+    is_void: bool,
+}
+
+impl Relation {
+    pub(super) fn new(select: impl fmt::Display) -> Self {
+        Self { select: select.to_string(), is_void: false }
+    }
+
+    /// No rows, with the columns of a state's.
+    pub(super) fn void() -> Self {
+        Self {
+            is_void: true,
+            ..Self::new("SELECT *, ctid AS place FROM repo.tombstones WHERE false")
+        }
+    }
+
+    /// A relation that has no rows if this one has none.
+    pub(super) fn derive(&self, select: impl fmt::Display) -> Self {
+        Self { is_void: self.is_void, ..Self::new(select) }
+    }
+
+    /// A query that has no rows if this relation, its `{rows}`, has none.
+    pub(super) fn query(&self, text: &str) -> Sql {
+        sql(if self.is_void { "SELECT WHERE false" } else { text }).with("rows", self)
+    }
+
+    pub(super) fn filter(&self, condition: impl fmt::Display) -> Self {
+        self.derive(format_args!("SELECT * FROM {self} r WHERE {condition}"))
+    }
+
+    /// The rows of one origin, or all.
+    pub(crate) fn of(self, statements: Statements) -> Self {
+        match statements.origin() {
+            Some(origin) => self.filter(format_args!("origin = {}", origin_code(origin))),
+            None => self,
+        }
+    }
+
+    /// The rows that have a blank node.
+    pub(crate) fn with_blank_nodes(&self) -> Self {
+        self.filter("subject < 0 OR object < 0 OR graph < 0")
+    }
+
+    /// The rows that match a pattern.
+    pub(crate) async fn matching(self, tx: &mut Tx, pattern: &Pattern) -> Result<Self> {
+        let graph = match &pattern.graph {
+            Some(GraphName::NamedNode(iri)) => Some(iri.into()),
+            Some(GraphName::BlankNode(node)) => Some(node.into()),
+            Some(GraphName::DefaultGraph) | None => None,
+        };
+        let terms: [(&str, Option<TermRef<'_>>); 4] = [
+            ("subject", pattern.subject.as_ref().map(Into::into)),
+            ("predicate", pattern.predicate.as_ref().map(Into::into)),
+            ("object", pattern.object.as_ref().map(Into::into)),
+            ("graph", graph),
+        ];
+        let mut rows = self.of(pattern.statements);
+        for (column, term) in terms {
+            if let Some(term) = term
+                && !rows.is_void
+            {
+                rows = match dictionary::find(tx, term).await? {
+                    Some(id) => rows.filter(format_args!("{column} = {id}")),
+                    None => rows.filter("false"),
+                };
+            }
+        }
+        let is_default = pattern.graph == Some(GraphName::DefaultGraph);
+        Ok(if is_default { rows.in_graph(TermId::DEFAULT_GRAPH) } else { rows })
+    }
+
+    pub(crate) fn in_graph(&self, graph: TermId) -> Self {
+        self.filter(format_args!("graph = {graph}"))
+    }
+}
+
+impl fmt::Display for Relation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "({})", self.select)
+    }
+}

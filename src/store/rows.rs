@@ -1,0 +1,60 @@
+//! Starting and ending the rows of statements. Each function takes the state being written.
+
+use super::sql::{Tx, sql};
+use super::view::{BranchId, View};
+use crate::Result;
+use crate::model::{IdQuad, Origin, Uid};
+
+/// How many statements one query carries.
+const CHUNK: usize = 50_000;
+
+/// Starts a row for each statement that has none of this origin, and returns those statements.
+pub(crate) async fn start(
+    tx: &mut Tx,
+    next: &View,
+    origin: Origin,
+    quads: &[IdQuad],
+) -> Result<Vec<IdQuad>> {
+    change(tx, include_str!("../../sql/start_rows.sql"), next, origin, quads).await
+}
+
+/// Ends the row of this origin for each statement that has one, and returns those statements.
+pub(crate) async fn end(
+    tx: &mut Tx,
+    next: &View,
+    origin: Origin,
+    quads: &[IdQuad],
+) -> Result<Vec<IdQuad>> {
+    change(tx, include_str!("../../sql/end_rows.sql"), next, origin, quads).await
+}
+
+async fn change(
+    tx: &mut Tx,
+    statement: &str,
+    next: &View,
+    origin: Origin,
+    quads: &[IdQuad],
+) -> Result<Vec<IdQuad>> {
+    let mut changed = Vec::new();
+    for chunk in quads.chunks(CHUNK) {
+        let query = sql(statement).with("visible", next.visible()).bind_quads(chunk);
+        changed.extend(
+            query.bind(next.owner()).bind(next.uid()).bind(origin).all::<IdQuad>(tx).await?,
+        );
+    }
+    Ok(changed)
+}
+
+/// Reduces an update to its net effect, and counts the rows that go. A row that it both starts
+/// and ends vanishes, and one that it ends and starts again goes on unbroken.
+pub(crate) async fn squash(tx: &mut Tx, branch: BranchId, uid: Uid) -> Result<u64> {
+    let fleeting = sql("DELETE FROM repo.statements WHERE branch = $1 AND born = $2 AND died = $2");
+    let mut gone = fleeting.bind(branch).bind(uid).execute(tx).await?;
+    for table in ["statements", "tombstones"] {
+        let rejoin = sql(include_str!("../../sql/rejoin_rows.sql")).with("ended", table);
+        gone += rejoin.bind(branch).bind(uid).execute(tx).await?;
+    }
+    let void = sql("DELETE FROM repo.tombstones WHERE branch = $1 AND died = $2");
+    void.bind(branch).bind(Uid::NEVER).execute(tx).await?;
+    Ok(gone)
+}

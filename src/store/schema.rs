@@ -1,0 +1,201 @@
+//! A repository's schema: finding, creating, migrating and entering it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Pool;
+use super::failure::explain;
+use super::sql::{Tx, sql};
+use crate::model::RepositoryName;
+use crate::{Error, ErrorKind, Result};
+
+/// Applied in order. A repository's format is the number of them that it has had.
+const MIGRATIONS: &[&str] = &[include_str!("../../migrations/0001_history.sql")];
+
+/// A schema is a repository if it has this table, so there is no catalogue to keep in step.
+const CREATE_MARK: &str = "
+    CREATE TABLE repo.kcs_format (version integer NOT NULL);
+    INSERT INTO repo.kcs_format VALUES (0)";
+
+const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off";
+const BEGIN_WRITE: &str =
+    "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL jit = off; SET LOCAL lock_timeout = '30min'";
+
+/// What a transaction may do, and so whom it waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// Reads one snapshot, and waits for nobody.
+    Read,
+    /// Writes beside other writers. Waits for history control.
+    Write,
+    /// Changes the past. Waits for all writers, and keeps them out.
+    Exclusive,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Schema {
+    pool: Pool,
+    name: RepositoryName,
+    /// What `repo.` is replaced with.
+    qualifier: Arc<str>,
+    /// False until the schema is seen: the default repository is opened before it is created.
+    is_known: Arc<AtomicBool>,
+}
+
+impl Schema {
+    pub(crate) fn new(pool: &Pool, name: &RepositoryName) -> Self {
+        Self {
+            pool: pool.clone(),
+            name: name.clone(),
+            qualifier: format!("\"kcs_{name}\".").into(),
+            is_known: Arc::default(),
+        }
+    }
+
+    pub(crate) async fn list(pool: &Pool) -> Result<Vec<RepositoryName>> {
+        let names: Vec<String> = sqlx::query_scalar(
+            "SELECT substr(n.nspname, 5)
+             FROM pg_namespace n JOIN pg_class c ON c.relnamespace = n.oid
+             WHERE c.relname = 'kcs_format' AND starts_with(n.nspname, 'kcs_')
+             ORDER BY n.nspname",
+        )
+        .fetch_all(&pool.connections)
+        .await
+        .map_err(explain)?;
+        Ok(names.iter().filter_map(|name| name.parse().ok()).collect())
+    }
+
+    pub(crate) fn name(&self) -> &RepositoryName {
+        &self.name
+    }
+
+    /// Whether the repository is there. One of another format is an error.
+    pub(crate) async fn exists(&self) -> Result<bool> {
+        let mut tx = self.transaction(BEGIN_READ).await?;
+        self.check(&mut tx).await
+    }
+
+    /// Begins a transaction.
+    ///
+    /// A default repository that is not there yet is created inside it: for real if it writes, so that a
+    /// write that fails leaves nothing, and as temporary tables if it only reads.
+    pub(crate) async fn begin(&self, access: Access) -> Result<Tx> {
+        let is_missing = !self.is_known.load(Ordering::Relaxed) && !self.exists().await?;
+        if is_missing && self.name != RepositoryName::default() {
+            return Err(self.missing());
+        }
+        if access == Access::Read {
+            return if is_missing {
+                self.stand_in().await
+            } else {
+                self.transaction(BEGIN_READ).await
+            };
+        }
+        let mut tx = self.transaction(BEGIN_WRITE).await?;
+        if is_missing {
+            self.create_if_missing(&mut tx).await?;
+        }
+        let mode = if access == Access::Write { "ROW SHARE" } else { "EXCLUSIVE" };
+        tx.run(&format!("LOCK TABLE repo.branches IN {mode} MODE")).await?;
+        Ok(tx)
+    }
+
+    /// Creates the repository in a transaction that the caller fills and commits.
+    pub(crate) async fn create(&self) -> Result<Tx> {
+        let mut tx = self.transaction(BEGIN_WRITE).await?;
+        if self.create_if_missing(&mut tx).await? {
+            return Ok(tx);
+        }
+        Err(Error::new(ErrorKind::AlreadyExists, format!("the repository '{}' exists", self.name)))
+    }
+
+    pub(crate) async fn destroy(&self) -> Result<()> {
+        let mut tx = self.transaction(BEGIN_WRITE).await?;
+        self.lock_name(&mut tx).await?;
+        self.format(&mut tx).await?.ok_or_else(|| self.missing())?;
+        tx.run("LOCK TABLE repo.branches").await?;
+        tx.run(&format!("DROP SCHEMA \"kcs_{}\" CASCADE", self.name)).await?;
+        tx.commit().await
+    }
+
+    /// Brings the repository to the current format, and tells whether that took any migration.
+    pub(crate) async fn migrate(&self) -> Result<bool> {
+        let mut tx = self.transaction(BEGIN_WRITE).await?;
+        self.lock_name(&mut tx).await?;
+        let format = self.format(&mut tx).await?.ok_or_else(|| self.missing())?;
+        if format >= MIGRATIONS.len() {
+            return self.require_current(format).map(|()| false);
+        }
+        tx.run("LOCK TABLE repo.branches").await?;
+        migrate_from(&mut tx, format).await?;
+        tx.commit().await.map(|()| true)
+    }
+
+    pub(crate) fn missing(&self) -> Error {
+        Error::not_found(format!("there is no repository '{}'", self.name))
+            .with_hint(format!("see `kcs repo list`, or run `kcs repo create {}`", self.name))
+    }
+
+    async fn transaction(&self, begin: &'static str) -> Result<Tx> {
+        Ok(Tx::new(self.pool.begin(begin).await?, self.qualifier.clone()))
+    }
+
+    async fn stand_in(&self) -> Result<Tx> {
+        let mut tx = Tx::new(self.pool.begin(BEGIN_WRITE).await?, "pg_temp.".into());
+        tx.run(CREATE_MARK).await?;
+        migrate_from(&mut tx, 0).await?;
+        Ok(tx)
+    }
+
+    async fn create_if_missing(&self, tx: &mut Tx) -> Result<bool> {
+        self.lock_name(tx).await?;
+        if self.check(tx).await? {
+            return Ok(false);
+        }
+        tx.run(&format!("CREATE SCHEMA \"kcs_{}\"; {CREATE_MARK}", self.name)).await?;
+        migrate_from(tx, 0).await.map(|()| true)
+    }
+
+    async fn lock_name(&self, tx: &mut Tx) -> Result<()> {
+        let lock = sql("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))");
+        lock.bind(&*self.qualifier).execute(tx).await.map(drop)
+    }
+
+    async fn check(&self, tx: &mut Tx) -> Result<bool> {
+        let Some(format) = self.format(tx).await? else { return Ok(false) };
+        self.require_current(format)?;
+        self.is_known.store(true, Ordering::Relaxed);
+        Ok(true)
+    }
+
+    async fn format(&self, tx: &mut Tx) -> Result<Option<usize>> {
+        let is_marked = sql("SELECT EXISTS (
+                SELECT FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+                WHERE c.relname = 'kcs_format' AND n.nspname = 'kcs_' || $1)");
+        if !is_marked.bind(self.name.as_str()).value::<bool>(tx).await? {
+            return Ok(None);
+        }
+        let version: i32 = sql("SELECT version FROM repo.kcs_format").value(tx).await?;
+        Ok(Some(usize::try_from(version).unwrap_or(usize::MAX)))
+    }
+
+    fn require_current(&self, format: usize) -> Result<()> {
+        let current = MIGRATIONS.len();
+        if format == current {
+            return Ok(());
+        }
+        let message = format!(
+            "the repository '{}' has format {format}, and this kcs uses format {current}",
+            self.name
+        );
+        let hint = if format < current { "run `kcs db migrate`" } else { "upgrade kcs" };
+        Err(Error::new(ErrorKind::Database, message).with_hint(hint))
+    }
+}
+
+async fn migrate_from(tx: &mut Tx, format: usize) -> Result<()> {
+    for migration in MIGRATIONS.iter().skip(format) {
+        tx.run(migration).await?;
+    }
+    tx.run(&format!("UPDATE repo.kcs_format SET version = {}", MIGRATIONS.len())).await
+}

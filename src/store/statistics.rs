@@ -1,0 +1,19 @@
+//! What the planner knows about the bulk tables.
+
+use super::sql::{Tx, sql};
+use crate::Result;
+
+pub(super) async fn estimated_rows(tx: &mut Tx, table: &str) -> Result<u64> {
+    sql("SELECT greatest(reltuples, 0)::bigint FROM pg_class WHERE oid = 'repo.{table}'::regclass")
+        .with("table", table)
+        .count(tx)
+        .await
+}
+
+/// Refreshes the statistics if so many rows were written that they would mislead the planner.
+pub(crate) async fn refresh_after(tx: &mut Tx, written: u64) -> Result<()> {
+    if written >= 1000 && written > estimated_rows(tx, "statements").await? / 10 {
+        tx.run("ANALYZE (SKIP_LOCKED) repo.statements, repo.tombstones, repo.terms").await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,169 @@
+//! The one definition of what a state holds.
+//!
+//! A branch's history is a chain of segments: its ancestors' updates up to each fork, then its
+//! own. A state holds the rows of each segment that are alive at that segment's end, less those
+//! for which a later segment has a tombstone.
+
+use std::fmt;
+
+use super::Relation;
+use crate::model::{Statements, Uid};
+
+/// The columns that identify a row within a chain of segments.
+const IDENTITY: [&str; 6] = ["subject", "predicate", "object", "graph", "origin", "born"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct BranchId(pub(super) i32);
+
+impl fmt::Display for BranchId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// The updates of one branch after `fork`, up to and including `through`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Segment {
+    pub(super) branch: BranchId,
+    pub(super) fork: Uid,
+    pub(super) through: Uid,
+}
+
+/// One state, as the segments that lead to it.
+#[derive(Clone, Debug)]
+pub(crate) struct View {
+    /// Oldest first.
+    ancestors: Vec<Segment>,
+    last: Segment,
+}
+
+impl View {
+    /// State `uid` of the chain that ends in `last`. It may be one that a batch is writing.
+    pub(super) fn new(ancestors: &[Segment], mut last: Segment, uid: Uid) -> Self {
+        let mut ancestors = ancestors.to_vec();
+        while uid <= last.fork
+            && let Some(earlier) = ancestors.pop()
+        {
+            last = earlier;
+        }
+        Self { ancestors, last: Segment { through: uid, ..last } }
+    }
+
+    pub(crate) fn uid(&self) -> Uid {
+        self.last.through
+    }
+
+    /// The branch that stores the state's last update.
+    pub(crate) fn owner(&self) -> BranchId {
+        self.last.branch
+    }
+
+    /// The state's rows, with every column of `statements` and their `place` in that table.
+    pub(crate) fn visible(&self) -> Relation {
+        if self.uid() == Uid::ZERO {
+            return Relation::void();
+        }
+        let alive = self.any_segment(|Segment { branch, through, .. }| {
+            format!("r.branch = {branch} AND r.born <= {through} AND r.died > {through}")
+        });
+        let not_ended = self.tombstone().map_or_else(String::new, |ends_it| {
+            format!(" AND NOT EXISTS (SELECT FROM repo.tombstones t WHERE {ends_it})")
+        });
+        Relation::new(format_args!(
+            "SELECT *, ctid AS place FROM repo.statements r WHERE {alive}{not_ended}"
+        ))
+    }
+
+    /// Every row born up to this state, with `died` as this state knows it.
+    pub(crate) fn periods(&self) -> Relation {
+        if self.uid() == Uid::ZERO {
+            return self.visible();
+        }
+        let born =
+            self.any_segment(|s| format!("r.branch = {} AND r.born <= {}", s.branch, s.through));
+        let dead =
+            self.any_segment(|s| format!("r.branch = {} AND r.died <= {}", s.branch, s.through));
+        let never = Uid::NEVER;
+        let (otherwise, join) = match self.tombstone() {
+            Some(ends_it) => (
+                format!("coalesce(t.died, {never})"),
+                format!("LEFT JOIN repo.tombstones t ON {ends_it}"),
+            ),
+            None => (never.to_string(), String::new()),
+        };
+        Relation::new(format_args!(
+            "SELECT r.subject, r.predicate, r.object, r.graph, r.context, r.origin, r.branch, r.born,
+                    CASE WHEN {dead} THEN r.died ELSE {otherwise} END AS died
+             FROM repo.statements r {join} WHERE {born}"
+        ))
+    }
+
+    /// The statements in only one of two states, with a `sign`: 1 if in `other`, -1 if in this.
+    ///
+    /// It reads only the births and deaths since the two parted, unless they share no rows.
+    pub(crate) fn difference(&self, other: &Self, statements: Statements) -> Relation {
+        let shared =
+            self.segments().zip(other.segments()).take_while(|(a, b)| a.branch == b.branch);
+        let parting =
+            shared.last().map(|(a, b)| a.through.min(b.through)).filter(|uid| *uid > Uid::ZERO);
+        let parts = match parting {
+            Some(parting) => [self.events(parting, -1), other.events(parting, 1)].concat(),
+            None => vec![signed(self.visible(), -1), signed(other.visible(), 1)],
+        };
+        let events = if parts.is_empty() || self.uid().max(other.uid()) == Uid::ZERO {
+            Relation::void().derive(signed(Relation::void(), 1))
+        } else {
+            Relation::new(parts.join(" UNION ALL ")).of(statements)
+        };
+        events.derive(format_args!(
+            "SELECT subject, predicate, object, graph, sum(sign) AS sign FROM {events} e
+             GROUP BY subject, predicate, object, graph HAVING sum(sign) <> 0"
+        ))
+    }
+
+    /// A condition that holds for the rows `u` of `updates` that lead to this state.
+    pub(super) fn has_update(&self) -> String {
+        self.any_segment(|s| format!("u.branch = {} AND u.uid <= {}", s.branch, s.through))
+    }
+
+    /// Queries for the births, with `sign`, and the deaths, with its opposite, since a state.
+    fn events(&self, since: Uid, sign: i8) -> Vec<String> {
+        let mut queries = Vec::new();
+        for (index, Segment { branch, through, .. }) in self.segments().enumerate() {
+            let mut sources = vec![("statements", "born", sign), ("statements", "died", -sign)];
+            sources.extend((index > 0).then_some(("tombstones", "died", -sign)));
+            for (table, column, sign) in sources.into_iter().filter(|_| through > since) {
+                let rows = format!("repo.{table}");
+                let range =
+                    format!("branch = {branch} AND {column} > {since} AND {column} <= {through}");
+                queries.push(format!("{} WHERE {range}", signed(rows, sign)));
+            }
+        }
+        queries
+    }
+
+    /// A condition that holds when the tombstone `t` ends the row `r`, unless there can be none.
+    fn tombstone(&self) -> Option<String> {
+        let applies = any(self.segments().skip(1), |Segment { branch, through, .. }| {
+            format!("t.branch = {branch} AND t.died <= {through}")
+        });
+        let same_row = IDENTITY.map(|column| format!("t.{column} = r.{column}")).join(" AND ");
+        (!self.ancestors.is_empty()).then(|| format!("{applies} AND {same_row}"))
+    }
+
+    fn any_segment(&self, condition: impl Fn(Segment) -> String) -> String {
+        any(self.segments(), condition)
+    }
+
+    fn segments(&self) -> impl Iterator<Item = Segment> {
+        self.ancestors.iter().copied().chain([self.last])
+    }
+}
+
+fn any(segments: impl Iterator<Item = Segment>, condition: impl Fn(Segment) -> String) -> String {
+    format!("({})", segments.map(condition).collect::<Vec<_>>().join(" OR "))
+}
+
+fn signed(rows: impl fmt::Display, sign: i8) -> String {
+    format!("SELECT subject, predicate, object, graph, origin, {sign} AS sign FROM {rows} r")
+}
