@@ -1,0 +1,17 @@
+//! Integration tests, against real PostgreSQL. They share one binary to keep the build short.
+
+#![cfg(feature = "cli")]
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::large_futures)]
+
+mod blank_nodes;
+mod cli;
+mod concurrency;
+mod diffs;
+mod files;
+mod histories;
+mod imports;
+mod private_cluster;
+mod support;
+mod terms;
+mod tracking;
+mod w3c;

@@ -1,0 +1,13 @@
+//! What the tests share.
+
+mod data;
+mod manifest;
+mod process;
+mod rdf;
+mod repo;
+
+pub(crate) use data::{dataset, unpack};
+pub(crate) use manifest::Manifest;
+pub(crate) use process::{Run, database_url, kcs};
+pub(crate) use rdf::{PREFIXES, assert_isomorphic, parse, quad, quads, shown, turtle};
+pub(crate) use repo::{Repo, counts, tester, text};

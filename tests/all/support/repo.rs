@@ -1,0 +1,155 @@
+//! A throwaway repository for each test.
+
+use std::ops::Deref;
+use std::process::Command;
+
+use futures_util::TryStreamExt;
+use kcs::oxrdf::Quad;
+use kcs::{
+    Branch, Database, Import, ImportMode, Outcome, Pattern, Repository, State, Stream, WriteOptions,
+};
+
+use super::{Run, database_url, kcs, quads, shown, turtle};
+
+pub(crate) fn tester() -> WriteOptions {
+    WriteOptions::by("tester")
+}
+
+/// An outcome as the head, the number added and the number removed.
+pub(crate) fn counts(outcome: &Outcome) -> (u64, u64, u64) {
+    (outcome.uid.get(), outcome.counts.added, outcome.counts.removed)
+}
+
+pub(crate) async fn text(pieces: Stream<'_, String>) -> String {
+    pieces.try_collect().await.unwrap()
+}
+
+/// A branch, with shorthands that take Turtle and revisions as text.
+pub(crate) struct Line(Branch);
+
+impl Deref for Line {
+    type Target = Branch;
+
+    fn deref(&self) -> &Branch {
+        &self.0
+    }
+}
+
+impl Line {
+    pub(crate) async fn state(&self, revision: &str) -> State {
+        self.at(&revision.parse().unwrap()).await.unwrap()
+    }
+
+    /// The error for a revision that cannot be read.
+    pub(crate) async fn refusal(&self, revision: &str) -> kcs::Error {
+        self.at(&revision.parse().unwrap()).await.unwrap_err()
+    }
+
+    pub(crate) async fn read(&self, revision: &str) -> Vec<Quad> {
+        self.state(revision).await.statements(Pattern::any()).try_collect().await.unwrap()
+    }
+
+    pub(crate) async fn lines(&self, revision: &str) -> Vec<String> {
+        shown(&self.read(revision).await)
+    }
+
+    /// Each lifetime of matching statements as `STATEMENT BORN..DIED`.
+    pub(crate) async fn lifetimes(&self, pattern: Pattern) -> Vec<String> {
+        let lifetimes = self.state("head").await.history(pattern).map_ok(|lifetime| {
+            let died = lifetime.died.map_or(String::new(), |uid| uid.to_string());
+            format!("{} {}..{died}", shown(&[lifetime.quad])[0], lifetime.born)
+        });
+        lifetimes.try_collect().await.unwrap()
+    }
+
+    pub(crate) async fn edit(&self, remove: &str, add: &str) -> Outcome {
+        self.edit_with(remove, add, tester()).await.unwrap()
+    }
+
+    pub(crate) async fn edit_with(
+        &self,
+        remove: &str,
+        add: &str,
+        options: WriteOptions,
+    ) -> kcs::Result<Outcome> {
+        let mut batch = self.batch(options).await?;
+        for quad in quads(remove) {
+            batch.remove(&quad).await?;
+        }
+        for quad in quads(add) {
+            batch.add(&quad).await?;
+        }
+        batch.commit().await
+    }
+
+    pub(crate) async fn check_in(&self, mode: ImportMode, body: &str) -> Outcome {
+        self.import(Import::new([turtle(body)]).mode(mode), tester()).await.unwrap()
+    }
+
+    pub(crate) async fn update(&self, body: &str) -> Outcome {
+        self.check_in(ImportMode::Update, body).await
+    }
+}
+
+/// Stands for its branch `main`, and is dropped with the test. Needs a multi-threaded runtime,
+/// which frees connections while the drop waits.
+pub(crate) struct Repo {
+    pub(crate) database: Database,
+    pub(crate) repository: Repository,
+    main: Line,
+}
+
+impl Deref for Repo {
+    type Target = Line;
+
+    fn deref(&self) -> &Line {
+        &self.main
+    }
+}
+
+impl Repo {
+    pub(crate) async fn new() -> Self {
+        let database = Database::connect(database_url()).await.unwrap();
+        let name = format!("test_{}", uuid::Uuid::new_v4().simple());
+        let repository = database.create_repository(&name.parse().unwrap()).await.unwrap();
+        Self { main: Line(repository.main()), database, repository }
+    }
+
+    pub(crate) fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = kcs();
+        command
+            .env("KCS_DATABASE_URL", database_url())
+            .env("KCS_REPO", self.repository.name().as_str())
+            .args(arguments);
+        command
+    }
+
+    /// Runs `kcs` with arguments that are divided by spaces.
+    pub(crate) fn run(&self, line: &str) -> Run {
+        self.pipe(line, "")
+    }
+
+    pub(crate) fn pipe(&self, line: &str, input: impl AsRef<[u8]>) -> Run {
+        Run::of(&mut self.command(&line.split(' ').collect::<Vec<_>>()), input.as_ref())
+    }
+
+    /// Runs SQL as an outside client would, and returns the first column as text.
+    pub(crate) fn sql(&self, script: &str) -> Vec<String> {
+        let script = script.replace("repo.", &format!("kcs_{}.", self.repository.name()));
+        let run = move || {
+            let mut client = postgres::Client::connect(database_url(), postgres::NoTls).unwrap();
+            let first_column = |message| match message {
+                postgres::SimpleQueryMessage::Row(row) => row.get(0).map(str::to_owned),
+                _ => None,
+            };
+            client.simple_query(&script).unwrap().into_iter().filter_map(first_column).collect()
+        };
+        std::thread::spawn(run).join().unwrap()
+    }
+}
+
+impl Drop for Repo {
+    fn drop(&mut self) {
+        let _ = self.command(&["repo", "drop", self.repository.name().as_str(), "--yes"]).output();
+    }
+}
