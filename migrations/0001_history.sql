@@ -1,38 +1,59 @@
 -- One repository's schema. `repo.` stands for its name, here and in every other statement.
 
 CREATE TABLE repo.branches (
-    id      integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    name    text COLLATE "C" NOT NULL UNIQUE,
-    head    integer NOT NULL DEFAULT 0,
-    created timestamptz NOT NULL DEFAULT clock_timestamp(),
-    parent  integer REFERENCES repo.branches,
-    fork    integer NOT NULL DEFAULT 0,
+    id         integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    name       text COLLATE "C" NOT NULL UNIQUE,
+    head       integer NOT NULL DEFAULT 0,
+    parent     integer REFERENCES repo.branches,
+    fork       integer NOT NULL DEFAULT 0,
+    source     text,
+    source_uid integer,
+    created    timestamptz NOT NULL DEFAULT clock_timestamp(),
+    user_name  text NOT NULL DEFAULT '',
+    message    text NOT NULL DEFAULT '',
     CHECK (head >= fork)
 );
 COMMENT ON TABLE repo.branches IS
     'Writers queue on a branch''s row. History control locks the table to keep them all out.';
 COMMENT ON COLUMN repo.branches.parent IS
     'The branch whose rows this one shares up to the update `fork`. Null if it shares none.';
+COMMENT ON COLUMN repo.branches.source IS 'The branch that it was made from, for the record.';
 
 INSERT INTO repo.branches (name) VALUES ('main');
 
 CREATE TABLE repo.updates (
-    branch    integer NOT NULL REFERENCES repo.branches ON DELETE CASCADE,
-    uid       integer NOT NULL,
-    uuid      uuid NOT NULL,
-    time      timestamptz NOT NULL,
-    recorded  timestamptz NOT NULL,
-    added     bigint NOT NULL,
-    removed   bigint NOT NULL,
-    kind      text NOT NULL,
-    made_on   text NOT NULL,
-    user_name text NOT NULL,
-    message   text NOT NULL,
+    branch       integer NOT NULL REFERENCES repo.branches ON DELETE CASCADE,
+    uid          integer NOT NULL,
+    uuid         uuid NOT NULL,
+    time         timestamptz NOT NULL,
+    recorded     timestamptz NOT NULL,
+    added        bigint NOT NULL,
+    removed      bigint NOT NULL,
+    line         integer NOT NULL,
+    original_uid integer NOT NULL,
+    kind         text NOT NULL,
+    made_on      text NOT NULL,
+    user_name    text NOT NULL,
+    message      text NOT NULL,
+    merged       text,
+    merged_uid   integer,
     PRIMARY KEY (branch, uid)
 );
 CREATE INDEX updates_time ON repo.updates (branch, time, uid);
 COMMENT ON COLUMN repo.updates.time IS 'What the update is filed under. Never decreases with uid.';
 COMMENT ON COLUMN repo.updates.recorded IS 'The clock when the update was stored.';
+COMMENT ON COLUMN repo.updates.line IS
+    'The id of the branch that it was made on. With original_uid, it names the update in every copy.';
+
+CREATE TABLE repo.ancestry (
+    branch       integer NOT NULL,
+    uid          integer NOT NULL,
+    line         integer NOT NULL,
+    original_uid integer NOT NULL,
+    PRIMARY KEY (branch, line, original_uid)
+);
+COMMENT ON TABLE repo.ancestry IS
+    'From state uid on, the branch includes a line of updates up to original_uid. Outlasts its branches.';
 
 CREATE SEQUENCE repo.term_serials AS integer MAXVALUE 1073741823;
 

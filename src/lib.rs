@@ -1,7 +1,7 @@
 //! Version control for RDF, kept in PostgreSQL.
 //!
 //! Every addition and removal is recorded against an update counter, and any past state can be
-//! read, compared and labelled.
+//! read, compared, labelled and branched.
 //!
 //! ```
 //! use futures_util::TryStreamExt;
@@ -56,13 +56,14 @@ pub use formats::diff::DiffFormat;
 pub use formats::{Format, Source};
 pub use model::syntax::printable;
 pub use model::{
-    Action, AuditAction, AuditEntry, Blame, BranchName, Change, Counts, Label, LabelName, Lifetime,
-    Losses, Origin, Outcome, Pattern, Period, Prefixes, RepositoryName, Revision, Statements, Uid,
-    Update, UpdateKind, parse_time,
+    Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Change, Conflict, ConflictKind,
+    Counts, Fault, Invariant, Label, LabelName, Lifetime, Losses, Origin, Outcome, Pattern, Period,
+    Prefixes, Provenance, RepositoryName, Revision, Statements, Strategy, Uid, Update, UpdateKind,
+    parse_time,
 };
 /// The types of RDF terms and statements that this crate's API uses.
 pub use oxrdf;
 pub use repository::{
-    Batch, Branch, Database, Diff, Export, Import, ImportMode, Repository, State, Stream,
-    WriteOptions,
+    Aggregate, Batch, Branch, Calendar, Database, Diff, Export, Import, ImportMode, LabelFate,
+    Merge, Merged, Pruned, Repository, State, Stream, WriteOptions,
 };

@@ -61,7 +61,7 @@ impl Diff {
         } else if session.out.is_json {
             let mut changes = diff.changes();
             while let Some(change) = changes.try_next().await? {
-                session.out.item(|| json::change(&change), |_| String::new())?;
+                session.out.json(&json::change(&change))?;
             }
             Ok(())
         } else {
@@ -102,10 +102,7 @@ impl Show {
                 }
                 None => None,
             };
-            return out.item(
-                || json::merged(json::update(&update), json!({ "changes": changes })),
-                |_| String::new(),
-            );
+            return out.json(&json::merged(json::update(&update), json!({ "changes": changes })));
         }
         if !is_document || diff.is_none() {
             out.line(header(&update, out))?;
@@ -132,24 +129,26 @@ fn header(update: &Update, out: &Output) -> String {
         (!update.labels.is_empty())
             .then(|| format!("Labels    {}", out.paint(NAME, log::names(&update.labels)))),
     );
+    lines.extend(update.merged.iter().map(|source| format!("Merged    {source}")));
     lines.push(format!("Changes   {}", log::counts(update.counts, out)));
     lines.extend((!update.message.is_empty()).then(String::new));
     lines.extend(update.message.lines().map(|line| format!("    {}", printable(line))));
     lines.join("\n")
 }
 
-pub(super) async fn render(diff: &kcs::Diff, format: DiffFormat, out: &mut Output) -> Result {
+async fn render(diff: &kcs::Diff, format: DiffFormat, out: &mut Output) -> Result {
     let mut pieces = diff.render(format);
     while let Some(piece) = pieces.try_next().await? {
-        if format == DiffFormat::Text && out.has_colour {
-            for line in piece.lines() {
-                out.line(out.paint(style_of(line), line))?;
-            }
-        } else {
-            out.text(&piece)?;
-        }
+        if format == DiffFormat::Text { print(&piece, "", out)? } else { out.text(&piece)? }
     }
     Ok(())
+}
+
+/// Prints lines of a text diff, in colour.
+pub(super) fn print(text: &str, indent: &str, out: &mut Output) -> Result {
+    text.lines().try_for_each(|line| {
+        out.line(format!("{indent}{}", out.paint(style_of(line), line)).trim_end())
+    })
 }
 
 fn style_of(line: &str) -> Style {

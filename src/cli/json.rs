@@ -3,8 +3,8 @@
 use chrono::{DateTime, SecondsFormat, Utc};
 use kcs::oxrdf::{GraphName, Quad};
 use kcs::{
-    Action, AuditEntry, Blame, Change, Counts, Label, LabelName, Lifetime, Losses, Outcome, Uid,
-    Update,
+    Action, AuditEntry, Blame, BranchInfo, Change, Conflict, Counts, Label, LabelName, Lifetime,
+    Losses, Outcome, Provenance, Pruned, Uid, Update,
 };
 use serde_json::{Value, json};
 
@@ -59,6 +59,7 @@ pub(super) fn update(update: &Update) -> Value {
         "labels": update.labels.iter().map(LabelName::as_str).collect::<Vec<_>>(),
         "kind": update.kind.as_str(),
         "branch": update.branch.as_str(),
+        "merged": update.merged.as_ref().map(provenance),
         "uuid": update.uuid.to_string(),
         "recorded": time(update.recorded),
     })
@@ -122,4 +123,47 @@ pub(super) fn audit_entry(entry: &AuditEntry) -> Value {
         "reason": entry.reason,
     });
     merged(what, losses(entry.losses))
+}
+
+/// Has the fields of every write too, so that one script can read them all.
+pub(super) fn pruned(pruned: &Pruned, dry_run: bool) -> Value {
+    let write = json!({
+        "uid": pruned.head.get(),
+        "changed": pruned.changed,
+        "added": 0,
+        "removed": pruned.losses.statements,
+        "dry_run": dry_run,
+        "warnings": pruned.warnings,
+    });
+    merged(write, losses(pruned.losses))
+}
+
+pub(super) fn branch(branch: &BranchInfo) -> Value {
+    json!({
+        "name": branch.name.as_str(),
+        "uid": branch.head.get(),
+        "fork": branch.fork.as_ref().map(provenance),
+        "created": time(branch.created),
+        "user": branch.user,
+        "message": branch.message,
+    })
+}
+
+pub(super) fn conflict(conflict: &Conflict) -> Value {
+    json!({
+        "kind": conflict.kind.as_str(),
+        "subject": conflict.subject.to_string(),
+        "predicate": conflict.property.as_ref().map(|(predicate, _)| predicate.to_string()),
+        "graph": conflict.property.as_ref().map(|(_, name)| graph(name)),
+        "ours": changes(&conflict.ours),
+        "theirs": changes(&conflict.theirs),
+    })
+}
+
+pub(super) fn changes(changes: &[Change]) -> Value {
+    changes.iter().map(change).collect()
+}
+
+fn provenance(state: &Provenance) -> Value {
+    json!({ "branch": state.branch.as_str(), "uid": state.uid.get() })
 }

@@ -1,14 +1,14 @@
-//! `status`, `log` and `audit`
+//! `status` and `log`
 
 use clap::Args;
 use futures_util::TryStreamExt;
-use kcs::{AuditEntry, Counts, LabelName, Losses, Revision, Update, printable};
+use kcs::{Counts, LabelName, Revision, Update, printable};
 use serde_json::json;
 
 use super::failure::Result;
 use super::json;
 use super::options::{At, Explicit};
-use super::output::{ADDED, NAME, Output, REMOVED, UID, counted, row, summary, time};
+use super::output::{ADDED, NAME, Output, REMOVED, UID, row, summary, time};
 use super::session::Session;
 
 /// `status` lists this many graphs, and counts the rest.
@@ -82,10 +82,16 @@ pub(super) struct Log {
     /// List at most this many
     #[arg(short = 'n', long, value_name = "N")]
     limit: Option<u32>,
+    /// Draw all branches, with their forks and merges
+    #[arg(long, conflicts_with_all = ["start", "revision"])]
+    graph: bool,
 }
 
 impl Log {
     pub(super) async fn run(self, session: &mut Session) -> Result {
+        if self.graph {
+            return super::graph::draw(self.limit, session).await;
+        }
         let state = session.branch().await?.at(&self.start.unwrap_or(self.at.revision)).await?;
         let width = state.uid().to_string().len();
         let mut updates = state.log(self.limit);
@@ -127,30 +133,4 @@ pub(super) fn counts(counts: Counts, out: &Output) -> String {
         out.paint(ADDED, format!("+{}", counts.added)),
         out.paint(REMOVED, format!("-{}", counts.removed))
     )
-}
-
-pub(super) async fn audit(session: &mut Session) -> Result {
-    for entry in session.repository().await?.audit().await? {
-        let AuditEntry { user, action, branch, detail, reason, .. } = &entry;
-        let branch = branch.as_ref().map_or(String::new(), |branch| format!(" on {branch}"));
-        let what =
-            format!("{action}{branch}: {}; {} removed", printable(detail), losses(entry.losses));
-        session.out.item(
-            || json::audit_entry(&entry),
-            |_| row([time(entry.time), printable(user).into_owned(), what, summary(reason)]),
-        )?;
-    }
-    Ok(())
-}
-
-pub(super) fn losses(losses: Losses) -> String {
-    let Losses { statements, updates, labels, terms, .. } = losses;
-    let kinds =
-        [(statements, "statement"), (updates, "update"), (labels, "label"), (terms, "term")];
-    let lost: Vec<_> = kinds
-        .into_iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, noun)| counted(count, noun))
-        .collect();
-    if lost.is_empty() { "nothing".to_owned() } else { lost.join(", ") }
 }

@@ -1,17 +1,23 @@
 //! The command line: translates arguments to the public API, and results to text or JSON.
 
+mod audit;
+mod backup;
+mod branches;
 mod changes;
 mod database;
 mod destination;
 mod export;
 mod failure;
+mod graph;
 mod import;
 mod json;
 mod lifetimes;
 mod log;
+mod merge;
 mod names;
 mod options;
 mod output;
+mod pruning;
 mod repositories;
 mod session;
 mod write;
@@ -69,6 +75,25 @@ enum Command {
     /// Manage the stored prefixes
     #[command(subcommand)]
     Prefix(names::Prefix),
+    /// Manage branches
+    #[command(subcommand)]
+    Branch(branches::Branch),
+    /// Merge another branch into this one
+    Merge(merge::Merge),
+    /// Undo an update, or bring back an earlier state, in a new update
+    Revert(branches::Revert),
+    /// Remove all states before one
+    ClearBefore(pruning::ClearBefore),
+    /// Make a range of updates into one
+    Aggregate(pruning::Aggregate),
+    /// Remove matching statements from every state of every branch
+    Erase(pruning::Erase),
+    /// Check the store's invariants
+    Verify,
+    /// Write the repository with all its history to one file
+    Dump(backup::Dump),
+    /// Create a repository from a dump
+    Restore(backup::Restore),
     /// List what has changed the past, newest first
     Audit,
     /// Manage repositories
@@ -116,7 +141,16 @@ impl Command {
             Self::Blame(command) => command.run(session).await,
             Self::Label(command) => command.run(session).await,
             Self::Prefix(command) => command.run(session).await,
-            Self::Audit => log::audit(session).await,
+            Self::Branch(command) => command.run(session).await,
+            Self::Merge(command) => command.run(session).await,
+            Self::Revert(command) => command.run(session).await,
+            Self::ClearBefore(command) => command.run(session).await,
+            Self::Aggregate(command) => command.run(session).await,
+            Self::Erase(command) => command.run(session).await,
+            Self::Verify => audit::verify(session).await,
+            Self::Dump(command) => command.run(session).await,
+            Self::Restore(command) => command.run(session).await,
+            Self::Audit => audit::list(session).await,
             Self::Repo(command) => command.run(session).await,
             Self::Db(command) => command.run(session).await,
             Self::Completions { shell } => {

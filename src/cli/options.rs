@@ -16,7 +16,7 @@ use super::session::Session;
 pub(super) struct Changing {
     /// Say why
     #[arg(short, long, default_value = "", hide_default_value = true, allow_hyphen_values = true)]
-    message: String,
+    pub(super) message: String,
     /// Report what would change, and store nothing
     #[arg(long)]
     pub(super) dry_run: bool,

@@ -43,9 +43,11 @@ impl Output {
         json: impl FnOnce() -> Value,
         text: impl FnOnce(&Self) -> String,
     ) -> Result {
-        let line =
-            if self.is_json { printable(&json().to_string()).into_owned() } else { text(self) };
-        self.line(line)
+        if self.is_json { self.json(&json()) } else { self.line(text(self)) }
+    }
+
+    pub(super) fn json(&mut self, value: &Value) -> Result {
+        self.line(printable(&value.to_string()))
     }
 
     pub(super) fn line(&mut self, line: impl Display) -> Result {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use kcs::oxrdf::{GraphName, Quad};
 use kcs::{Action, Outcome, Prefixes, Source};
+use serde_json::{Value, json};
 
 use super::failure::Result;
 use super::json;
@@ -85,12 +86,22 @@ pub(super) fn source(path: &Path) -> Result<Source> {
 }
 
 pub(super) fn report(outcome: &Outcome, updating: &Updating, session: &mut Session) -> Result {
+    report_with(outcome, json!({}), updating, session)
+}
+
+/// As `report`, with more fields for JSON.
+pub(super) fn report_with(
+    outcome: &Outcome,
+    more: Value,
+    updating: &Updating,
+    session: &mut Session,
+) -> Result {
     for warning in &outcome.warnings {
         notify("warning", warning);
     }
     let dry_run = updating.changing.dry_run;
     session.out.item(
-        || json::outcome(outcome, dry_run),
+        || json::merged(json::outcome(outcome, dry_run), more),
         |out| {
             let (uid, added, removed) =
                 (out.paint(UID, outcome.uid), outcome.counts.added, outcome.counts.removed);

@@ -40,16 +40,11 @@ enum Fallback {
 
 impl Text {
     pub(super) fn new(
-        mut bytes: Box<dyn Read + Send>,
+        bytes: Box<dyn Read + Send>,
         encoding: Option<&'static Encoding>,
     ) -> Result<Self> {
-        let mut raw = Vec::new();
+        let (mut bytes, mut raw) = (unzip(bytes)?, Vec::new());
         top_up(&mut bytes, &mut raw)?;
-        if raw.starts_with(b"\x1f\x8b") {
-            let start = Cursor::new(std::mem::take(&mut raw));
-            bytes = Box::new(Gunzip(MultiGzDecoder::new(start.chain(bytes))));
-            top_up(&mut bytes, &mut raw)?;
-        }
         sniff::refuse_binary(&raw)?;
         let encoding = match Encoding::for_bom(&raw) {
             Some((marked, length)) => {
@@ -178,6 +173,15 @@ impl Read for Text {
         self.fill_buf()?;
         self.decoded.read(buffer)
     }
+}
+
+/// The bytes, decompressed if they are gzipped.
+pub(super) fn unzip(mut bytes: Box<dyn Read + Send>) -> Result<Box<dyn Read + Send>> {
+    let mut start = Vec::new();
+    (&mut bytes).take(2).read_to_end(&mut start)?;
+    let is_gzipped = start == b"\x1f\x8b";
+    let whole = Cursor::new(start).chain(bytes);
+    Ok(if is_gzipped { Box::new(Gunzip(MultiGzDecoder::new(whole))) } else { Box::new(whole) })
 }
 
 /// Says that a failure is gzip's, which its own messages do not.

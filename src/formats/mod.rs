@@ -3,6 +3,7 @@
 pub(crate) mod blank;
 mod decode;
 pub(crate) mod diff;
+pub(crate) mod dump;
 mod entities;
 mod format;
 mod jsonld;

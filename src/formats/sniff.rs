@@ -19,6 +19,7 @@ const BINARY: &[Signature] = &[
     (b"\xfd7zXZ", "compressed with xz", UNPACK),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
     (b"\x1f\x8b", "gzipped twice", UNPACK),
+    (b"kcs dump\n", "a kcs dump", "read it with `kcs restore`"),
     (b"%PDF", "a PDF document", NOT_RDF),
     (b"\xff\xfe\0\0", "in UTF-32", "save it as UTF-8"),
     (b"\0\0\xfe\xff", "in UTF-32", "save it as UTF-8"),

@@ -11,6 +11,16 @@ keywords! {
         Reinit = "reinit",
         /// A label was removed.
         RemoveLabel = "remove-label",
+        /// A branch was made.
+        CreateBranch = "create-branch",
+        /// A branch was deleted.
+        DropBranch = "drop-branch",
+        /// The states before one were removed.
+        ClearBefore = "clear-before",
+        /// Several updates were made into one.
+        Aggregate = "aggregate",
+        /// Statements were removed from all history.
+        Erase = "erase",
     }
 }
 
@@ -26,6 +36,15 @@ pub struct Losses {
     pub labels: u64,
     /// Terms that nothing uses any more.
     pub terms: u64,
+}
+
+impl std::ops::AddAssign for Losses {
+    fn add_assign(&mut self, more: Self) {
+        self.statements += more.statements;
+        self.updates += more.updates;
+        self.labels += more.labels;
+        self.terms += more.terms;
+    }
 }
 
 /// One entry of the audit log.

@@ -2,7 +2,9 @@
 
 mod audit;
 mod blank_nodes;
+mod branch;
 mod change;
+mod fault;
 mod ids;
 mod keyword;
 mod lifetime;
@@ -17,7 +19,9 @@ mod update;
 
 pub use audit::{AuditAction, AuditEntry, Losses};
 pub(crate) use blank_nodes::blank_nodes_mut;
+pub use branch::{BranchInfo, Conflict, ConflictKind, Provenance, Strategy};
 pub use change::{Action, Change, Counts};
+pub use fault::{Fault, Invariant};
 pub(crate) use ids::{IdQuad, TermId, TermKind};
 pub(crate) use keyword::keywords;
 pub use lifetime::{Blame, Lifetime, Origin, Period, Statements};

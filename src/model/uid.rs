@@ -35,6 +35,10 @@ impl Uid {
         }
     }
 
+    pub(crate) fn previous(self) -> Self {
+        Self(self.0.saturating_sub(1))
+    }
+
     /// This UID as the end of a period: `None` for one that has not ended.
     pub(crate) fn as_end(self) -> Option<Self> {
         (self != Self::NEVER).then_some(self)

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use uuid::Uuid;
 
-use super::{BranchName, Counts, LabelName, Uid, keywords};
+use super::{BranchName, Counts, LabelName, Provenance, Uid, keywords};
 
 keywords! {
     /// What made an update.
@@ -16,6 +16,12 @@ keywords! {
         Reinit = "reinit",
         /// An RDF Patch was applied.
         Patch = "patch",
+        /// Another branch was merged in.
+        Merge = "merge",
+        /// An update was undone, or an earlier state brought back.
+        Revert = "revert",
+        /// History control made several updates into one.
+        Aggregate = "aggregate",
     }
 }
 
@@ -33,7 +39,7 @@ pub struct Update {
     pub time: DateTime<Utc>,
     /// The database's clock when it was stored.
     pub recorded: DateTime<Utc>,
-    /// Who made it.
+    /// Who made it. For an aggregate, all who made its parts, divided by commas.
     pub user: String,
     /// Why; empty if they did not say.
     pub message: String,
@@ -41,6 +47,8 @@ pub struct Update {
     pub kind: UpdateKind,
     /// How many explicit statements it added and removed.
     pub counts: Counts,
+    /// The state that it merged in, if it is a merge.
+    pub merged: Option<Provenance>,
     /// The labels of the state that it led to.
     pub labels: Vec<LabelName>,
 }

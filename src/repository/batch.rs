@@ -6,15 +6,16 @@ use std::fmt;
 use async_stream::try_stream;
 use chrono::{DateTime, TimeDelta, Utc};
 use oxrdf::{BlankNode, Quad, QuadRef};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blank_labels::{FreshLabels, is_random};
 use super::{Branch, Stream, WriteOptions};
 use crate::formats::check_quad;
 use crate::model::{
-    Action, AuditAction, Counts, IdQuad, Losses, Origin, Outcome, Pattern, Prefixes, Statements,
-    Uid, UpdateKind, blank_nodes_mut, show_time,
+    Action, AuditAction, Counts, IdQuad, Losses, Origin, Outcome, Pattern, Prefixes, Provenance,
+    TermId, Uid, UpdateKind, blank_nodes_mut, show_time,
 };
+use crate::store::ancestry::Clock;
 use crate::store::branches::Lineage;
 use crate::store::gaps::Gap;
 use crate::store::updates::NewUpdate;
@@ -56,6 +57,8 @@ pub struct Batch {
     pub(super) counts: Counts,
     pub(super) warnings: Vec<String>,
     pub(super) fresh_labels: FreshLabels,
+    /// For a merge: its source, and all that the source includes.
+    pub(super) merged: Option<(Provenance, Clock)>,
     kind: UpdateKind,
     options: WriteOptions,
     pending: ChangeSet,
@@ -66,7 +69,7 @@ pub struct Batch {
     /// Whether there is something to commit even if no statement changes.
     has_side_effects: bool,
     /// What re-initialising has deleted.
-    wiped: Losses,
+    wiped: Option<Losses>,
     /// Set while changes are being sent, and so for good if that fails or is cancelled.
     is_broken: bool,
 }
@@ -84,6 +87,7 @@ impl Batch {
         let mut branch = Lineage::lock(&mut tx, &branch.name).await?;
         options.check_head(branch.head())?;
         let mut wiped = Losses::default();
+        let replaces_history = is_reinit && branch.head() > Uid::ZERO;
         if is_reinit {
             wiped = history::wipe(&mut tx, &branch).await?;
             branch = Lineage::load(&mut tx, &branch.name).await?;
@@ -95,13 +99,14 @@ impl Batch {
             counts: Counts::default(),
             warnings: Vec::new(),
             fresh_labels: FreshLabels::new(),
+            merged: None,
             kind,
             options,
             pending: ChangeSet::default(),
             nodes: HashMap::new(),
             rounds: 0,
             has_side_effects: false,
-            wiped,
+            wiped: replaces_history.then_some(wiped),
             is_broken: false,
         })
     }
@@ -149,13 +154,17 @@ impl Batch {
         if self.rounds > 1 {
             rows::squash(&mut self.tx, self.branch.id(), self.next.uid()).await?;
             self.counts =
-                before.difference(&self.next, Statements::Explicit).counts(&mut self.tx).await?;
+                rows::count_explicit(&mut self.tx, self.branch.id(), self.next.uid()).await?;
         }
-        let changed = !self.counts.is_empty() || self.wiped != Losses::default();
+        let changed = !self.counts.is_empty() || self.wiped.is_some();
         if changed {
             self.record(&before).await?;
         }
         let head = if changed { self.next.uid() } else { before.uid() };
+        if let Some((_, clock)) = &self.merged {
+            // Even a merge that changes nothing has settled its conflicts for good.
+            self.has_side_effects |= clock.pass_to(&mut self.tx, self.branch.id(), head).await?;
+        }
         let WriteOptions { user, message, label, dry_run, .. } = &self.options;
         if let Some(label) = label {
             labels::add(&mut self.tx, &self.branch, label, head, user, message).await?;
@@ -194,6 +203,29 @@ impl Batch {
         self.counts.added += added.len() as u64;
         self.rounds += 1;
         Ok(())
+    }
+
+    /// Says what the update is, if the user has not.
+    pub(super) fn default_message(&mut self, message: String) {
+        if self.options.message.is_empty() {
+            self.options.message = message;
+        }
+    }
+
+    /// Stores a new blank node for each of these.
+    pub(super) async fn fresh_nodes(
+        &mut self,
+        nodes: Vec<TermId>,
+    ) -> Result<FxHashMap<TermId, TermId>> {
+        let mut labels = TermSet::default();
+        let provisional: Vec<_> =
+            nodes.iter().map(|_| labels.term(&self.fresh_labels.next())).collect::<Result<_>>()?;
+        let ids = dictionary::store(&mut self.tx, labels, |_| true).await?;
+        nodes
+            .into_iter()
+            .zip(provisional)
+            .map(|(node, fresh)| Ok((node, ids.stored(fresh)?)))
+            .collect()
     }
 
     pub(super) async fn edit_prefixes(
@@ -250,13 +282,13 @@ impl Batch {
             counts: self.counts,
             user: &self.options.user,
             message: &self.options.message,
+            merged: self.merged.as_ref().map(|(source, _)| source),
             time,
             recorded: now,
         };
         updates::append(&mut self.tx, &self.branch, &update).await?;
-        if self.wiped != Losses::default() {
-            let losses =
-                Losses { terms: dictionary::free_unused(&mut self.tx).await?, ..self.wiped };
+        if let Some(wiped) = self.wiped {
+            let losses = Losses { terms: dictionary::free_unused(&mut self.tx).await?, ..wiped };
             let detail = format!("history up to state {}", before.uid());
             let entry = self.options.audit_entry(
                 AuditAction::Reinit,

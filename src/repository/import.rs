@@ -12,7 +12,7 @@ use crate::model::{
     Action, IdQuad, Origin, Outcome, Prefixes, Statements, TermId, TermKind, Uid, UpdateKind,
     keywords,
 };
-use crate::store::{Relation, TermSet, bulk, dictionary};
+use crate::store::{Relation, bulk, dictionary};
 
 /// From this many statements on, a first import builds the indexes after loading.
 const BULK: usize = 10_000;
@@ -105,8 +105,8 @@ impl Branch {
 }
 
 impl Batch {
-    /// Stores the files' new prefixes. Rebinding one would change what users' commands mean.
-    async fn adopt_prefixes(&mut self, declared: &Prefixes) -> Result<()> {
+    /// Stores the prefixes that are new. Rebinding one would change what users' commands mean.
+    pub(super) async fn adopt_prefixes(&mut self, declared: &Prefixes) -> Result<()> {
         let mut warnings = Vec::new();
         self.edit_prefixes(|stored| {
             for (prefix, namespace) in declared.iter() {
@@ -177,17 +177,10 @@ impl Batch {
                 "matching reached its work limit on {abandoned} of the groups of blank nodes; they are recorded as new"
             ));
         }
-        let mut labels = TermSet::default();
-        let unmatched = (1..=count)
-            .map(|serial| TermId::new(TermKind::Blank, serial))
-            .filter(|node| !nodes.contains_key(node));
-        let fresh: Vec<_> = unmatched
-            .map(|node| Ok((node, labels.term(&self.fresh_labels.next())?)))
-            .collect::<Result<_>>()?;
-        let ids = dictionary::store(&mut self.tx, labels, |_| true).await?;
-        for (node, provisional) in fresh {
-            nodes.insert(node, ids.stored(provisional)?);
-        }
+        let all = (1..=count).map(|serial| TermId::new(TermKind::Blank, serial));
+        let fresh =
+            self.fresh_nodes(all.filter(|node| !nodes.contains_key(node)).collect()).await?;
+        nodes.extend(fresh);
         Ok(nodes)
     }
 

@@ -5,12 +5,18 @@
 mod batch;
 mod blank_labels;
 mod branch;
+mod branching;
+mod compaction;
 mod database;
 mod diff;
+mod dump;
+mod erase;
 mod export;
 mod import;
+mod merge;
 mod options;
 mod patch;
+mod pruning;
 mod resolve;
 mod state;
 mod upload;
@@ -19,11 +25,14 @@ use futures_util::stream::BoxStream;
 
 pub use batch::Batch;
 pub use branch::Branch;
+pub use compaction::{Aggregate, Calendar, LabelFate};
 pub use database::{Database, Repository};
 pub use diff::Diff;
 pub use export::Export;
 pub use import::{Import, ImportMode};
+pub use merge::{Merge, Merged};
 pub use options::WriteOptions;
+pub use pruning::Pruned;
 pub use state::State;
 
 /// A stream of results, read from the database as it is polled.

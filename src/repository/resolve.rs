@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 
-use crate::model::{Anchor, BranchName, LabelName, Revision, Uid};
+use crate::model::{Anchor, BranchName, LabelName, Provenance, Revision, Uid};
 use crate::store::branches::Lineage;
 use crate::store::{Tx, View, gaps, labels, updates};
 use crate::{Error, Result};
@@ -60,6 +60,10 @@ impl Resolved {
             "there is no state {steps} updates before state {}",
             self.uid
         )))
+    }
+
+    pub(super) fn provenance(&self) -> Provenance {
+        Provenance { branch: self.branch.name.clone(), uid: self.uid }
     }
 
     pub(super) fn view(&self) -> View {

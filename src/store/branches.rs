@@ -2,10 +2,18 @@
 
 use chrono::{DateTime, Utc};
 
+use super::ancestry;
 use super::sql::{Tx, sql};
 use super::view::{BranchId, Segment, View};
-use crate::model::{BranchName, Uid};
-use crate::{Error, Result};
+use crate::model::{BranchInfo, BranchName, Provenance, Uid};
+use crate::{Error, ErrorKind, Result};
+
+/// How many ancestors a branch may share rows with. Each adds a condition to every read.
+const MOST_ANCESTORS: usize = 100;
+
+const COLUMNS: &str = "name, head, source, source_uid, created, user_name, message";
+
+type Columns = (BranchName, Uid, Option<BranchName>, Option<Uid>, DateTime<Utc>, String, String);
 
 /// A branch as one transaction sees it.
 #[derive(Clone, Debug)]
@@ -55,7 +63,63 @@ impl Lineage {
         self.own.through
     }
 
+    /// The last state that it shares with a parent; 0 if it has none.
+    pub(super) fn fork(&self) -> Uid {
+        self.own.fork
+    }
+
+    pub(super) fn has_parent(&self) -> bool {
+        !self.ancestors.is_empty()
+    }
+
     pub(crate) fn view(&self, uid: Uid) -> View {
         View::new(&self.ancestors, self.own, uid)
     }
+}
+
+pub(crate) async fn list(tx: &mut Tx) -> Result<Vec<BranchInfo>> {
+    let rows = sql(format!("SELECT {COLUMNS} FROM repo.branches ORDER BY id")).all(tx).await?;
+    Ok(rows.into_iter().map(info).collect())
+}
+
+/// Makes a branch from state `uid` of `source`. Its parent is the branch that stores that state.
+pub(crate) async fn create(
+    tx: &mut Tx,
+    name: &BranchName,
+    source: &Lineage,
+    uid: Uid,
+    user: &str,
+    message: &str,
+) -> Result<BranchInfo> {
+    let fork = source.view(uid);
+    if fork.depth() >= MOST_ANCESTORS {
+        return Err(Error::limit(format!("a branch can have at most {MOST_ANCESTORS} ancestors"))
+            .with_hint("drop or clear the history of a branch in the chain"));
+    }
+    let insert = sql(format!(
+        "INSERT INTO repo.branches (name, head, parent, fork, source, source_uid, user_name, message)
+         VALUES ($1, $2, $3, $2, $4, $2, $5, $6) ON CONFLICT (name) DO NOTHING RETURNING {COLUMNS}"
+    ));
+    let insert = insert
+        .bind(name)
+        .bind(uid)
+        .bind((uid > Uid::ZERO).then(|| fork.owner()))
+        .bind(&source.name);
+    let Some(created) = insert.bind(user).bind(message).optional(tx).await? else {
+        return Err(Error::new(ErrorKind::AlreadyExists, format!("the branch '{name}' exists")));
+    };
+    let child = Lineage::load(tx, name).await?.id();
+    sql(include_str!("../../sql/create_branch.sql"))
+        .bind(child)
+        .bind(source.id())
+        .bind(uid)
+        .execute(tx)
+        .await?;
+    ancestry::inherit(tx, child, source, &fork).await?;
+    Ok(info(created))
+}
+
+fn info((name, head, source, uid, created, user, message): Columns) -> BranchInfo {
+    let fork = source.zip(uid).map(|(branch, uid)| Provenance { branch, uid });
+    BranchInfo { name, head, fork, created, user, message }
 }

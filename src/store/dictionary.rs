@@ -157,15 +157,18 @@ impl Terms {
         self.0.get(&id).cloned().ok_or_else(lost_term)
     }
 
+    pub(crate) fn node(&self, id: TermId) -> Result<NamedOrBlankNode> {
+        self.term(id)?.try_into().map_err(|_| lost_term())
+    }
+
     pub(crate) fn quad(&self, quad: IdQuad) -> Result<Quad> {
-        let node = |id| NamedOrBlankNode::try_from(self.term(id)?).map_err(|_| lost_term());
         Ok(Quad {
-            subject: node(quad.subject)?,
+            subject: self.node(quad.subject)?,
             predicate: self.term(quad.predicate)?.try_into().map_err(|_| lost_term())?,
             object: self.term(quad.object)?,
             graph_name: match quad.graph {
                 TermId::DEFAULT_GRAPH => GraphName::DefaultGraph,
-                name => node(name)?.into(),
+                name => self.node(name)?.into(),
             },
         })
     }
@@ -186,4 +189,5 @@ pub(crate) async fn free_unused(tx: &mut Tx) -> Result<u64> {
 
 fn lost_term() -> Error {
     Error::new(ErrorKind::Database, "a statement refers to a term that is not in the dictionary")
+        .with_hint("run `kcs verify`")
 }

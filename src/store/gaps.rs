@@ -33,6 +33,13 @@ pub(crate) async fn check(tx: &mut Tx, branch: &Lineage, uid: Uid) -> Result<()>
     refuse(tx, branch, query, format!("state {uid}")).await
 }
 
+pub(crate) async fn is_readable(tx: &mut Tx, branch: &Lineage, uid: Uid) -> Result<bool> {
+    match check(tx, branch, uid).await {
+        Err(error) if error.kind() == ErrorKind::Removed => Ok(false),
+        other => other.map(|()| true),
+    }
+}
+
 /// Fails if the state that held at this time has been removed.
 pub(crate) async fn check_time(tx: &mut Tx, branch: &Lineage, time: DateTime<Utc>) -> Result<()> {
     let query = covering(branch, "coalesce(since <= $2, true) AND $2 < until").bind(time);

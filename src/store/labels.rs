@@ -27,6 +27,25 @@ pub(crate) async fn add(
     }
 }
 
+/// Labels a state that has no label: as `stem`, with a number after it if that is taken.
+pub(crate) async fn ensure(
+    tx: &mut Tx,
+    branch: &Lineage,
+    uid: Uid,
+    stem: &str,
+    user: &str,
+) -> Result<()> {
+    let insert = sql("INSERT INTO repo.labels (branch, name, uid, user_name, message)
+         SELECT $1, candidate, $2, $4, ''
+         FROM generate_series(1, 1 + (SELECT count(*) FROM repo.labels WHERE branch = $1)) n,
+              concat($3, '-' || nullif(n, 1)) candidate
+         WHERE NOT EXISTS (SELECT FROM repo.labels WHERE branch = $1 AND name = candidate)
+           AND NOT EXISTS (SELECT FROM repo.labels WHERE branch = $1 AND uid = $2)
+         ORDER BY n LIMIT 1
+         ON CONFLICT DO NOTHING");
+    insert.bind(branch.id()).bind(uid).bind(stem).bind(user).execute(tx).await.map(drop)
+}
+
 pub(crate) async fn find(tx: &mut Tx, branch: &Lineage, name: &LabelName) -> Result<Option<Uid>> {
     let query = sql("SELECT uid FROM repo.labels WHERE branch = $1 AND name = $2");
     Ok(query.bind(branch.id()).bind(name).prepared().values(tx).await?.pop())

@@ -2,6 +2,7 @@
 //!
 //! [`View`] is the single definition of what a state holds; every read and write goes through it.
 
+pub(crate) mod ancestry;
 pub(crate) mod audit;
 pub(crate) mod branches;
 pub(crate) mod bulk;
@@ -20,12 +21,14 @@ mod schema;
 mod sql;
 pub(crate) mod statistics;
 mod term_set;
+pub(crate) mod transfer;
 pub(crate) mod updates;
+pub(crate) mod verify;
 mod view;
 
 pub(crate) use pool::Pool;
 pub(crate) use relation::Relation;
-pub(crate) use schema::{Access, Schema};
+pub(crate) use schema::{Access, FORMAT, Schema};
 pub(crate) use sql::Tx;
 pub(crate) use term_set::TermSet;
 pub(crate) use view::{BranchId, View};

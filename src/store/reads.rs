@@ -90,6 +90,26 @@ impl Relation {
         query.stream(tx).map_ok(|Decoded(quad, action)| Change { action, quad }).boxed()
     }
 
+    /// For a difference: its changes as ids.
+    pub(crate) async fn id_changes(&self, tx: &mut Tx) -> Result<Vec<(Action, IdQuad)>> {
+        let query = self.query("SELECT subject, predicate, object, graph, sign > 0 FROM {rows} r");
+        let change = |(s, p, o, g, is_added)| (action(is_added), IdQuad::from([s, p, o, g]));
+        query.stream(tx).map_ok(change).try_collect().await
+    }
+
+    /// Those of the given terms that are the subject of a row.
+    pub(crate) async fn subjects_among(
+        &self,
+        tx: &mut Tx,
+        terms: &[TermId],
+    ) -> Result<Vec<TermId>> {
+        if terms.is_empty() {
+            return Ok(Vec::new());
+        }
+        let query = "SELECT id FROM unnest($1) id WHERE EXISTS (SELECT FROM {rows} r WHERE subject = id OFFSET 0)";
+        sql(query).with("rows", self).bind(terms).values(tx).await
+    }
+
     /// For periods: the lifetimes that they make up, by subject, predicate and first birth.
     pub(crate) fn lifetimes<'a>(&self, tx: &'a mut Tx) -> BoxStream<'a, Result<Lifetime>> {
         let by_statement = self.derive(format_args!(

@@ -61,30 +61,10 @@ impl Relation {
 
     /// The rows that match a pattern.
     pub(crate) async fn matching(self, tx: &mut Tx, pattern: &Pattern) -> Result<Self> {
-        let graph = match &pattern.graph {
-            Some(GraphName::NamedNode(iri)) => Some(iri.into()),
-            Some(GraphName::BlankNode(node)) => Some(node.into()),
-            Some(GraphName::DefaultGraph) | None => None,
-        };
-        let terms: [(&str, Option<TermRef<'_>>); 4] = [
-            ("subject", pattern.subject.as_ref().map(Into::into)),
-            ("predicate", pattern.predicate.as_ref().map(Into::into)),
-            ("object", pattern.object.as_ref().map(Into::into)),
-            ("graph", graph),
-        ];
-        let mut rows = self.of(pattern.statements);
-        for (column, term) in terms {
-            if let Some(term) = term
-                && !rows.is_void
-            {
-                rows = match dictionary::find(tx, term).await? {
-                    Some(id) => rows.filter(format_args!("{column} = {id}")),
-                    None => rows.filter("false"),
-                };
-            }
+        if self.is_void {
+            return Ok(self);
         }
-        let is_default = pattern.graph == Some(GraphName::DefaultGraph);
-        Ok(if is_default { rows.in_graph(TermId::DEFAULT_GRAPH) } else { rows })
+        Ok(self.filter(term_condition(tx, pattern).await?).of(pattern.statements))
     }
 
     pub(crate) fn in_graph(&self, graph: TermId) -> Self {
@@ -96,4 +76,31 @@ impl fmt::Display for Relation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "({})", self.select)
     }
+}
+
+/// A condition that holds for rows with a pattern's terms.
+pub(super) async fn term_condition(tx: &mut Tx, pattern: &Pattern) -> Result<String> {
+    let mut conditions = vec!["true".to_owned()];
+    let graph = match &pattern.graph {
+        Some(GraphName::NamedNode(iri)) => Some(iri.into()),
+        Some(GraphName::BlankNode(node)) => Some(node.into()),
+        Some(GraphName::DefaultGraph) => {
+            conditions.push(format!("graph = {}", TermId::DEFAULT_GRAPH));
+            None
+        }
+        None => None,
+    };
+    let terms: [(&str, Option<TermRef<'_>>); 4] = [
+        ("subject", pattern.subject.as_ref().map(Into::into)),
+        ("predicate", pattern.predicate.as_ref().map(Into::into)),
+        ("object", pattern.object.as_ref().map(Into::into)),
+        ("graph", graph),
+    ];
+    for (column, term) in terms {
+        if let Some(term) = term {
+            let id = dictionary::find(tx, term).await?;
+            conditions.push(id.map_or("false".to_owned(), |id| format!("{column} = {id}")));
+        }
+    }
+    Ok(conditions.join(" AND "))
 }

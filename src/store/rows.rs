@@ -3,7 +3,7 @@
 use super::sql::{Tx, sql};
 use super::view::{BranchId, View};
 use crate::Result;
-use crate::model::{IdQuad, Origin, Uid};
+use crate::model::{Counts, IdQuad, Origin, Uid};
 
 /// How many statements one query carries.
 const CHUNK: usize = 50_000;
@@ -57,4 +57,19 @@ pub(crate) async fn squash(tx: &mut Tx, branch: BranchId, uid: Uid) -> Result<u6
     let void = sql("DELETE FROM repo.tombstones WHERE branch = $1 AND died = $2");
     void.bind(branch).bind(Uid::NEVER).execute(tx).await?;
     Ok(gone)
+}
+
+/// How many explicit rows an update starts and ends.
+pub(crate) async fn count_explicit(tx: &mut Tx, branch: BranchId, uid: Uid) -> Result<Counts> {
+    let count = |table: &str, column: &str| {
+        let query = format!(
+            "SELECT count(*) FROM repo.{table} WHERE branch = $1 AND {column} = $2 AND origin = $3"
+        );
+        sql(query).bind(branch).bind(uid).bind(Origin::Explicit)
+    };
+    Ok(Counts {
+        added: count("statements", "born").count(tx).await?,
+        removed: count("statements", "died").count(tx).await?
+            + count("tombstones", "died").count(tx).await?,
+    })
 }

@@ -1,5 +1,6 @@
 //! A repository's schema: finding, creating, migrating and entering it.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -11,6 +12,8 @@ use crate::{Error, ErrorKind, Result};
 
 /// Applied in order. A repository's format is the number of them that it has had.
 const MIGRATIONS: &[&str] = &[include_str!("../../migrations/0001_history.sql")];
+
+pub(crate) const FORMAT: usize = MIGRATIONS.len();
 
 /// A schema is a repository if it has this table, so there is no catalogue to keep in step.
 const CREATE_MARK: &str = "
@@ -106,15 +109,44 @@ impl Schema {
         if self.create_if_missing(&mut tx).await? {
             return Ok(tx);
         }
-        Err(Error::new(ErrorKind::AlreadyExists, format!("the repository '{}' exists", self.name)))
+        Err(self.taken())
+    }
+
+    /// Creates the repository in an earlier format, in place of one that has never been written
+    /// to. The caller fills it, calls [`Self::finish_migrating`], and commits.
+    pub(crate) async fn create_as_of(&self, format: usize) -> Result<Tx> {
+        if !(1..=FORMAT).contains(&format) {
+            let message =
+                format!("the dump has format {format}, and this kcs reads formats up to {FORMAT}");
+            return Err(Error::invalid(message).with_hint("upgrade kcs"));
+        }
+        let mut tx = self.transaction(BEGIN_WRITE).await?;
+        self.lock_name(&mut tx).await?;
+        if self.check(&mut tx).await? {
+            tx.run("LOCK TABLE repo.branches IN EXCLUSIVE MODE").await?;
+            if sql("SELECT EXISTS (SELECT FROM repo.updates) OR EXISTS (SELECT FROM repo.audit)")
+                .value(&mut tx)
+                .await?
+            {
+                return Err(self
+                    .taken()
+                    .with_hint("restore under another name with --repo, or drop it first"));
+            }
+            self.drop_schema(&mut tx).await?;
+        }
+        self.create_schema(&mut tx, format).await?;
+        Ok(tx)
+    }
+
+    pub(crate) async fn finish_migrating(tx: &mut Tx, format: usize) -> Result<()> {
+        migrate(tx, format..FORMAT).await
     }
 
     pub(crate) async fn destroy(&self) -> Result<()> {
         let mut tx = self.transaction(BEGIN_WRITE).await?;
         self.lock_name(&mut tx).await?;
         self.format(&mut tx).await?.ok_or_else(|| self.missing())?;
-        tx.run("LOCK TABLE repo.branches").await?;
-        tx.run(&format!("DROP SCHEMA \"kcs_{}\" CASCADE", self.name)).await?;
+        self.drop_schema(&mut tx).await?;
         tx.commit().await
     }
 
@@ -123,11 +155,11 @@ impl Schema {
         let mut tx = self.transaction(BEGIN_WRITE).await?;
         self.lock_name(&mut tx).await?;
         let format = self.format(&mut tx).await?.ok_or_else(|| self.missing())?;
-        if format >= MIGRATIONS.len() {
+        if format >= FORMAT {
             return self.require_current(format).map(|()| false);
         }
         tx.run("LOCK TABLE repo.branches").await?;
-        migrate_from(&mut tx, format).await?;
+        migrate(&mut tx, format..FORMAT).await?;
         tx.commit().await.map(|()| true)
     }
 
@@ -143,7 +175,7 @@ impl Schema {
     async fn stand_in(&self) -> Result<Tx> {
         let mut tx = Tx::new(self.pool.begin(BEGIN_WRITE).await?, "pg_temp.".into());
         tx.run(CREATE_MARK).await?;
-        migrate_from(&mut tx, 0).await?;
+        migrate(&mut tx, 0..FORMAT).await?;
         Ok(tx)
     }
 
@@ -152,8 +184,22 @@ impl Schema {
         if self.check(tx).await? {
             return Ok(false);
         }
+        self.create_schema(tx, FORMAT).await.map(|()| true)
+    }
+
+    async fn create_schema(&self, tx: &mut Tx, format: usize) -> Result<()> {
         tx.run(&format!("CREATE SCHEMA \"kcs_{}\"; {CREATE_MARK}", self.name)).await?;
-        migrate_from(tx, 0).await.map(|()| true)
+        migrate(tx, 0..format).await
+    }
+
+    /// Takes the table that every transaction takes first, so that none is caught halfway.
+    async fn drop_schema(&self, tx: &mut Tx) -> Result<()> {
+        tx.run(&format!("LOCK TABLE repo.branches; DROP SCHEMA \"kcs_{}\" CASCADE", self.name))
+            .await
+    }
+
+    fn taken(&self) -> Error {
+        Error::new(ErrorKind::AlreadyExists, format!("the repository '{}' exists", self.name))
     }
 
     async fn lock_name(&self, tx: &mut Tx) -> Result<()> {
@@ -180,22 +226,21 @@ impl Schema {
     }
 
     fn require_current(&self, format: usize) -> Result<()> {
-        let current = MIGRATIONS.len();
-        if format == current {
+        if format == FORMAT {
             return Ok(());
         }
         let message = format!(
-            "the repository '{}' has format {format}, and this kcs uses format {current}",
+            "the repository '{}' has format {format}, and this kcs uses format {FORMAT}",
             self.name
         );
-        let hint = if format < current { "run `kcs db migrate`" } else { "upgrade kcs" };
+        let hint = if format < FORMAT { "run `kcs db migrate`" } else { "upgrade kcs" };
         Err(Error::new(ErrorKind::Database, message).with_hint(hint))
     }
 }
 
-async fn migrate_from(tx: &mut Tx, format: usize) -> Result<()> {
-    for migration in MIGRATIONS.iter().skip(format) {
+async fn migrate(tx: &mut Tx, formats: Range<usize>) -> Result<()> {
+    for migration in &MIGRATIONS[formats.clone()] {
         tx.run(migration).await?;
     }
-    tx.run(&format!("UPDATE repo.kcs_format SET version = {}", MIGRATIONS.len())).await
+    tx.run(&format!("UPDATE repo.kcs_format SET version = {}", formats.end)).await
 }

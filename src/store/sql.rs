@@ -101,6 +101,11 @@ impl Sql {
         Self { is_prepared: true, ..self }
     }
 
+    /// Runs one or more statements that have no parameters.
+    pub(super) async fn run(self, tx: &mut Tx) -> Result<()> {
+        tx.run(&self.text).await
+    }
+
     /// Returns the number of rows affected.
     pub(super) async fn execute(self, tx: &mut Tx) -> Result<u64> {
         let done = self.build(tx)?.execute(&mut *tx.inner).await.map_err(explain)?;

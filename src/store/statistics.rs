@@ -13,7 +13,11 @@ pub(super) async fn estimated_rows(tx: &mut Tx, table: &str) -> Result<u64> {
 /// Refreshes the statistics if so many rows were written that they would mislead the planner.
 pub(crate) async fn refresh_after(tx: &mut Tx, written: u64) -> Result<()> {
     if written >= 1000 && written > estimated_rows(tx, "statements").await? / 10 {
-        tx.run("ANALYZE (SKIP_LOCKED) repo.statements, repo.tombstones, repo.terms").await?;
+        refresh(tx).await?;
     }
     Ok(())
+}
+
+pub(crate) async fn refresh(tx: &mut Tx) -> Result<()> {
+    tx.run("ANALYZE (SKIP_LOCKED) repo.statements, repo.tombstones, repo.terms").await
 }

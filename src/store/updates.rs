@@ -11,7 +11,7 @@ use super::View;
 use super::branches::Lineage;
 use super::sql::{Tx, sql};
 use crate::Result;
-use crate::model::{Counts, Uid, Update, UpdateKind};
+use crate::model::{BranchName, Counts, Provenance, Uid, Update, UpdateKind};
 
 pub(crate) struct NewUpdate<'a> {
     pub(crate) uid: Uid,
@@ -19,6 +19,7 @@ pub(crate) struct NewUpdate<'a> {
     pub(crate) counts: Counts,
     pub(crate) user: &'a str,
     pub(crate) message: &'a str,
+    pub(crate) merged: Option<&'a Provenance>,
     pub(crate) time: DateTime<Utc>,
     pub(crate) recorded: DateTime<Utc>,
 }
@@ -27,8 +28,9 @@ pub(crate) struct NewUpdate<'a> {
 pub(crate) async fn append(tx: &mut Tx, branch: &Lineage, update: &NewUpdate<'_>) -> Result<()> {
     sql("WITH moved AS (UPDATE repo.branches SET head = $2 WHERE id = $1)
          INSERT INTO repo.updates
-             (branch, uid, uuid, time, recorded, added, removed, kind, made_on, user_name, message)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)")
+             (branch, uid, line, original_uid, uuid, time, recorded, added, removed, kind, made_on,
+              user_name, message, merged, merged_uid)
+         VALUES ($1, $2, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)")
     .bind(branch.id())
     .bind(update.uid)
     .bind(Uuid::new_v4())
@@ -40,6 +42,8 @@ pub(crate) async fn append(tx: &mut Tx, branch: &Lineage, update: &NewUpdate<'_>
     .bind(&branch.name)
     .bind(update.user)
     .bind(update.message)
+    .bind(update.merged.map(|source| &source.branch))
+    .bind(update.merged.map(|source| source.uid))
     .prepared()
     .execute(tx)
     .await
@@ -99,6 +103,7 @@ pub(super) fn columns(branch: &Lineage) -> String {
 
 pub(super) fn read(row: &PgRow) -> sqlx::Result<Update> {
     let count = |column| row.try_get(column).map(i64::unsigned_abs);
+    let merged = row.try_get::<Option<BranchName>, _>("merged")?.zip(row.try_get("merged_uid")?);
     Ok(Update {
         uid: row.try_get("uid")?,
         uuid: row.try_get("uuid")?,
@@ -109,6 +114,7 @@ pub(super) fn read(row: &PgRow) -> sqlx::Result<Update> {
         message: row.try_get("message")?,
         kind: row.try_get("kind")?,
         counts: Counts { added: count("added")?, removed: count("removed")? },
+        merged: merged.map(|(branch, uid)| Provenance { branch, uid }),
         labels: row.try_get("labels")?,
     })
 }

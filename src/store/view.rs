@@ -58,6 +58,11 @@ impl View {
         self.last.branch
     }
 
+    /// How many other branches it has rows of.
+    pub(super) fn depth(&self) -> usize {
+        self.ancestors.len()
+    }
+
     /// The state's rows, with every column of `statements` and their `place` in that table.
     pub(crate) fn visible(&self) -> Relation {
         if self.uid() == Uid::ZERO {

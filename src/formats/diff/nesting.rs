@@ -100,10 +100,11 @@ impl Nesting {
     }
 }
 
-/// Changes come sorted by predicate, so `rdf:first` is first.
 fn list_cell(changes: &[Change]) -> Option<(&Change, &Change)> {
     match changes {
-        [first, rest] if first.quad.predicate == rdf::FIRST && rest.quad.predicate == rdf::REST => {
+        [first, rest] | [rest, first]
+            if first.quad.predicate == rdf::FIRST && rest.quad.predicate == rdf::REST =>
+        {
             Some((first, rest))
         }
         _ => None,

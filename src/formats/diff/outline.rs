@@ -151,3 +151,24 @@ fn plain(text: &str) -> String {
     }
     escaped
 }
+
+impl Prefixes {
+    /// Changes as [`DiffFormat::Text`](crate::DiffFormat::Text) has them. Those of one subject
+    /// should be adjacent.
+    pub fn show_changes(&self, changes: &[Change]) -> String {
+        let has_blank_node = |change: &&Change| {
+            change.quad.subject.is_blank_node() || change.quad.object.is_blank_node()
+        };
+        let mut outline = Outline::new(
+            Style::Text,
+            self.clone(),
+            changes.iter().filter(has_blank_node).cloned().collect(),
+        );
+        let mut text = String::new();
+        for change in changes {
+            outline.push(change, &mut text);
+        }
+        outline.finish(&mut text);
+        text
+    }
+}

@@ -1,0 +1,64 @@
+//! `audit` and `verify`
+
+use kcs::{AuditAction, AuditEntry, Losses, printable};
+use serde_json::json;
+
+use super::failure::{Failure, Result, Status};
+use super::json;
+use super::output::{counted, row, summary, time};
+use super::session::Session;
+
+pub(super) async fn list(session: &mut Session) -> Result {
+    for entry in session.repository().await?.audit().await? {
+        let AuditEntry { user, action, branch, detail, reason, .. } = &entry;
+        let branch = branch.as_ref().map_or(String::new(), |branch| format!(" on {branch}"));
+        let lost = if *action == AuditAction::CreateBranch {
+            String::new()
+        } else {
+            format!("; {} removed", losses(entry.losses))
+        };
+        let what = format!("{action}{branch}: {}{lost}", printable(detail));
+        session.out.item(
+            || json::audit_entry(&entry),
+            |_| row([time(entry.time), printable(user).into_owned(), what, summary(reason)]),
+        )?;
+    }
+    Ok(())
+}
+
+pub(super) fn losses(losses: Losses) -> String {
+    let Losses { statements, updates, labels, terms, .. } = losses;
+    let kinds =
+        [(statements, "statement"), (updates, "update"), (labels, "label"), (terms, "term")];
+    let lost: Vec<_> = kinds
+        .into_iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, noun)| counted(count, noun))
+        .collect();
+    if lost.is_empty() { "nothing".to_owned() } else { lost.join(", ") }
+}
+
+pub(super) async fn verify(session: &mut Session) -> Result {
+    let faults = session.repository().await?.verify().await?;
+    session.out.item(
+        || {
+            let faults: Vec<_> = faults.iter().map(|fault| json!({ "invariant": fault.invariant.as_str(), "detail": fault.detail })).collect();
+            json!({ "ok": faults.is_empty(), "faults": faults })
+        },
+        |_| {
+            let lines: Vec<_> = faults.iter().map(|fault| format!("{}: {}", fault.invariant, printable(&fault.detail))).collect();
+            if lines.is_empty() { "Every invariant holds".to_owned() } else { lines.join("\n") }
+        },
+    )?;
+    let mut broken: Vec<_> = faults.iter().map(|fault| fault.invariant.as_str()).collect();
+    broken.sort_unstable();
+    broken.dedup();
+    if broken.is_empty() {
+        return Ok(());
+    }
+    Err(Failure::new(
+        Status::Refused,
+        format!("the repository is damaged; broken invariants: {}", broken.join(", ")),
+    )
+    .with_hint("kcs never writes this, so look for changes made through SQL, and restore a dump"))
+}

@@ -1,0 +1,37 @@
+//! What verifying a repository can find.
+
+use super::keywords;
+
+keywords! {
+    /// Something that holds in every sound repository.
+    pub enum Invariant: "invariant" {
+        /// Each term's hash is that of its content, and its id has been handed out.
+        Terms = "terms",
+        /// Each place of a statement holds a stored term of a kind that may stand there.
+        References = "references",
+        /// Each row is born before it dies, both in updates of its branch.
+        Lifetimes = "lifetimes",
+        /// Each tombstone ends a row that its branch inherited.
+        Tombstones = "tombstones",
+        /// No state holds a statement twice.
+        Overlaps = "overlaps",
+        /// Each UID up to a head has its update, unless history control removed it.
+        Counter = "counter",
+        /// Times never decrease along a branch.
+        Times = "times",
+        /// Each update's counts are those of its rows.
+        Counts = "counts",
+        /// Each label names a state that can be read.
+        Labels = "labels",
+    }
+}
+
+/// A place where an invariant is broken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What should hold.
+    pub invariant: Invariant,
+    /// Where it does not. Rows are given by the ids of their terms.
+    pub detail: String,
+}

@@ -1,0 +1,57 @@
+//! The store's invariants, each as a query for what breaks it.
+
+use super::branches::{self, Lineage};
+use super::sql::{Sql, Tx, sql};
+use crate::Result;
+use crate::model::{Fault, Invariant};
+
+/// How many faults of one kind are reported.
+const MOST_FAULTS: usize = 20;
+
+const OF_REPOSITORY: [(Invariant, &str); 6] = [
+    (Invariant::Terms, include_str!("../../sql/verify/terms.sql")),
+    (Invariant::References, include_str!("../../sql/verify/references.sql")),
+    (Invariant::Lifetimes, include_str!("../../sql/verify/lifetimes.sql")),
+    (Invariant::Counter, include_str!("../../sql/verify/counter.sql")),
+    (Invariant::Counts, include_str!("../../sql/verify/counts.sql")),
+    (Invariant::Labels, include_str!("../../sql/verify/labels.sql")),
+];
+
+/// These take the branch's name as `$1`.
+const OF_BRANCH: [(Invariant, &str); 3] = [
+    (Invariant::Tombstones, include_str!("../../sql/verify/tombstones.sql")),
+    (Invariant::Overlaps, include_str!("../../sql/verify/overlaps.sql")),
+    (Invariant::Times, include_str!("../../sql/verify/times.sql")),
+];
+
+pub(crate) async fn faults(tx: &mut Tx) -> Result<Vec<Fault>> {
+    let mut faults = Vec::new();
+    for (invariant, query) in OF_REPOSITORY {
+        faults.extend(run(tx, invariant, limited(query)).await?);
+    }
+    for info in branches::list(tx).await? {
+        let branch = Lineage::load(tx, &info.name).await?;
+        let head = branch.view(branch.head());
+        for (invariant, query) in OF_BRANCH {
+            let query = limited(query)
+                .with("branch", branch.id())
+                .with("inherited", branch.view(branch.fork()).visible())
+                .with("periods", head.periods())
+                .with("leads_to_head", head.has_update());
+            faults.extend(run(tx, invariant, query.bind(&info.name)).await?);
+        }
+    }
+    Ok(faults)
+}
+
+fn limited(query: &str) -> Sql {
+    sql(format!("{query} LIMIT {MOST_FAULTS}"))
+}
+
+async fn run(
+    tx: &mut Tx,
+    invariant: Invariant,
+    query: Sql,
+) -> Result<impl Iterator<Item = Fault> + use<>> {
+    Ok(query.values(tx).await?.into_iter().map(move |detail| Fault { invariant, detail }))
+}
