@@ -5,6 +5,10 @@ use std::fmt::Write;
 use futures_util::TryStreamExt;
 use kcs::oxrdf::{BlankNode, Quad};
 use kcs::{DiffFormat, Export, Format, Import, ImportMode, Pattern, Source};
+use proptest::collection::vec;
+use proptest::prelude::{Strategy, any};
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 
 use crate::support::{Repo, counts, quad, tester, text};
 
@@ -115,4 +119,54 @@ async fn deep_nesting_and_a_long_list_are_read_matched_and_written() {
     let diff = repo.state("0").await.diff(&state).matching(Pattern::any());
     let shown: String = diff.render(DiffFormat::Text).try_collect().await.unwrap();
     assert_eq!(shown.matches("\"1\"^^xsd:integer").count(), 100_001);
+}
+
+/// The model is a count for each shape: an import records exactly the difference in counts.
+#[tokio::test(flavor = "multi_thread")]
+async fn random_histories_record_only_the_groups_that_come_and_go() {
+    const SHAPES: [(&str, u64); 6] = [
+        (":a :p _:xN .", 1),
+        (":a :p _:xN . _:xN :q 1 .", 2),
+        (":a :p _:xN . :b :p _:xN .", 2),
+        ("_:xN :q _:xN .", 1),
+        ("_:xN :q _:yN . _:yN :q _:xN .", 2),
+        (":a :p ( 1 [ :q 1 ] ) .", 6),
+    ];
+    let versions = vec((any::<bool>(), vec(0..SHAPES.len(), 1..8)), 40);
+    let versions = versions.new_tree(&mut TestRunner::deterministic()).unwrap().current();
+    let file = |groups: &[usize]| {
+        groups
+            .iter()
+            .enumerate()
+            .map(|(n, shape)| SHAPES[*shape].0.replace('N', &n.to_string()))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    let without = |groups: &[usize], others: &[usize]| {
+        others.iter().fold(groups.to_vec(), |mut rest, other| {
+            rest.iter().position(|shape| shape == other).map(|index| rest.swap_remove(index));
+            rest
+        })
+    };
+    let size = |groups: &[usize]| groups.iter().map(|shape| SHAPES[*shape].1).sum::<u64>();
+
+    let repo = Repo::new().await;
+    let mut states = vec![(0, Vec::new())];
+    for (accumulates, groups) in versions {
+        let stored = states.last().unwrap().1.clone();
+        let new = without(&groups, &stored);
+        let (mode, next) = if accumulates {
+            (ImportMode::Accumulate, [stored.clone(), new.clone()].concat())
+        } else {
+            (ImportMode::Update, groups.clone())
+        };
+        let (uid, added, removed) = counts(&repo.check_in(mode, &file(&groups)).await);
+        assert_eq!((added, removed), (size(&new), size(&without(&stored, &next))));
+        states.push((uid, next));
+    }
+    for (uid, groups) in states {
+        assert_eq!(repo.read(&uid.to_string()).await.len() as u64, size(&groups));
+        repo.revert_to(&kcs::Uid::new(uid).into(), tester()).await.unwrap();
+        assert!(groups.is_empty() || !repo.update(&file(&groups)).await.changed);
+    }
 }

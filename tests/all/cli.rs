@@ -205,3 +205,46 @@ fn wrong_usage_and_an_absent_database_have_their_own_statuses() {
     assert!(complaint.contains("unavailable") && !complaint.contains("secret"), "{complaint}");
     assert!(run("completions bash").ok().contains("--allow-empty"));
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_session_with_branches_reads_well() {
+    let lines = [
+        "branch create old --at v1 -m Maintenance",
+        "-b old remove zoo:Otter rdfs:label \"Oter\"@en",
+        "-b old add zoo:Otter rdfs:label \"Lutra\"@en",
+        "-b old add zoo:olga a zoo:Otter",
+        "branch list",
+        "diff main old@head --stat",
+        "merge old",
+        "merge old --json",
+        "merge old --strategy theirs --dry-run",
+        "merge old --strategy theirs",
+        "revert head",
+        "log --graph",
+        "revert --to v1",
+        "aggregate v1 4",
+        "aggregate v1 4 --yes",
+        "aggregate 3 4 --yes",
+        "aggregate --older-than 30d --dry-run",
+        "export --at 3",
+        "clear-before old@2 --yes",
+        "clear-before 4 --keep-calendar --yes --json",
+        "erase -s zoo:Otter --reason Asked --yes",
+        "branch drop old",
+        "branch drop old --yes",
+        "audit",
+        "verify --json",
+    ];
+    insta::assert_snapshot!(transcript(&zoo().await, &lines));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_gzipped_dump_restores_from_a_file() {
+    let (repo, copy) = (zoo().await, Repo::new().await);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("zoo.kcs.gz").display().to_string();
+    repo.run(&format!("dump -o {path}")).ok();
+    assert!(copy.run(&format!("import {path}")).fails(1).contains("kcs restore"));
+    copy.run(&format!("restore {path}")).ok();
+    assert_eq!(copy.run("log --json").ok(), repo.run("log --json").ok());
+}

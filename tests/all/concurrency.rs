@@ -1,13 +1,16 @@
 //! Writers that race, and one that is killed.
 
 use std::process::Stdio;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use futures_util::TryStreamExt;
 use futures_util::future::try_join_all;
-use kcs::{Pattern, Uid, Update, WriteOptions};
+use kcs::{
+    Calendar, ErrorKind, ImportMode, Merge, Merged, Pattern, Revision, Uid, Update, WriteOptions,
+};
 
-use crate::support::{Repo, dataset, quad};
+use crate::support::{Repo, dataset, quad, tester};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn eight_writers_get_consecutive_uids_and_lose_nothing() {
@@ -99,4 +102,58 @@ async fn a_killed_import_leaves_the_previous_state() {
         assert_eq!(fingerprint(), before, "{mode}");
         assert_eq!(repo.edit("", ":next :p :b .").await.uid.get(), head.get() + 1);
     }
+}
+
+/// Each update of `main` leaves exactly one `:token`, so a torn or half-pruned state would show.
+#[tokio::test(flavor = "multi_thread")]
+async fn commits_and_reads_race_with_merges_imports_and_history_control() {
+    let repo = Repo::new().await;
+    repo.edit("", ":token :at 0 .").await;
+    let side = repo.forked("side", "head").await;
+    let is_done = AtomicBool::new(false);
+    let writer = async {
+        for n in 1..=40 {
+            repo.edit(
+                &format!(":token :at {} .", n - 1),
+                &format!(":token :at {n} . :commit :n {n} ."),
+            )
+            .await;
+        }
+    };
+    let merger = async {
+        for n in 1..=15 {
+            side.edit("", &format!(":merge :n {n} .")).await;
+            let merged =
+                repo.merge(Merge::new("side@head".parse().unwrap()), tester()).await.unwrap();
+            assert!(matches!(merged, Merged::Done { .. }));
+            repo.check_in(ImportMode::Accumulate, &format!(":import :n {n} .")).await;
+        }
+    };
+    let pruner = async {
+        while !is_done.load(Ordering::Relaxed) {
+            repo.aggregate_before(chrono::Utc::now(), tester()).await.unwrap();
+            repo.repository
+                .erase(quad(":commit :n 0").into(), tester().message("sweeps terms"))
+                .await
+                .unwrap();
+            repo.clear_before(&Revision::HEAD, Calendar::Keep, tester()).await.unwrap();
+            tokio::time::sleep(Duration::from_millis(30)).await;
+        }
+    };
+    let reader = async {
+        while !is_done.load(Ordering::Relaxed) {
+            let token = Pattern::any().subject(quad(":token :at 0").subject);
+            match repo.state("head").await.statements(token).try_collect::<Vec<_>>().await {
+                Ok(tokens) => assert_eq!(tokens.len(), 1),
+                Err(error) => assert_eq!(error.kind(), ErrorKind::Removed),
+            }
+        }
+    };
+    let writers = async {
+        tokio::join!(writer, merger);
+        is_done.store(true, Ordering::Relaxed);
+    };
+    tokio::join!(writers, pruner, reader);
+    assert_eq!(repo.read("head").await.len(), 1 + 40 + 15 + 15);
+    assert_eq!(repo.repository.verify().await.unwrap(), []);
 }

@@ -6,7 +6,8 @@ use std::process::Command;
 use futures_util::TryStreamExt;
 use kcs::oxrdf::Quad;
 use kcs::{
-    Branch, Database, Import, ImportMode, Outcome, Pattern, Repository, State, Stream, WriteOptions,
+    Branch, Database, Import, ImportMode, Outcome, Pattern, Repository, Source, State, Stream,
+    WriteOptions,
 };
 
 use super::{Run, database_url, kcs, quads, shown, turtle};
@@ -25,7 +26,7 @@ pub(crate) async fn text(pieces: Stream<'_, String>) -> String {
 }
 
 /// A branch, with shorthands that take Turtle and revisions as text.
-pub(crate) struct Line(Branch);
+pub(crate) struct Line(Branch, Repository);
 
 impl Deref for Line {
     type Target = Branch;
@@ -60,6 +61,12 @@ impl Line {
             format!("{} {}..{died}", shown(&[lifetime.quad])[0], lifetime.born)
         });
         lifetimes.try_collect().await.unwrap()
+    }
+
+    pub(crate) async fn forked(&self, name: &str, at: &str) -> Self {
+        let name = name.parse().unwrap();
+        self.fork(&name, &at.parse().unwrap(), tester()).await.unwrap();
+        Self(self.1.branch(&name), self.1.clone())
     }
 
     pub(crate) async fn edit(&self, remove: &str, add: &str) -> Outcome {
@@ -112,7 +119,25 @@ impl Repo {
         let database = Database::connect(database_url()).await.unwrap();
         let name = format!("test_{}", uuid::Uuid::new_v4().simple());
         let repository = database.create_repository(&name.parse().unwrap()).await.unwrap();
-        Self { main: Line(repository.main()), database, repository }
+        Self { main: Line(repository.main(), repository.clone()), database, repository }
+    }
+
+    pub(crate) fn on(&self, branch: &str) -> Line {
+        Line(self.repository.branch(&branch.parse().unwrap()), self.repository.clone())
+    }
+
+    pub(crate) async fn dump(&self) -> Vec<u8> {
+        self.repository.dump().try_concat().await.unwrap()
+    }
+
+    /// Another repository, restored from a dump of this one.
+    pub(crate) async fn copy(&self) -> Self {
+        let copy = Self::new().await;
+        copy.database
+            .restore(copy.repository.name(), Source::bytes("dump", self.dump().await))
+            .await
+            .unwrap();
+        copy
     }
 
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {

@@ -1,0 +1,64 @@
+//! Seeded random histories, run on both the store and an in-memory model.
+//!
+//! After each step, every state of every branch must read as the model says, or fail with what
+//! removed it. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` run more and other histories.
+
+mod check;
+mod drive;
+mod oracle;
+mod steps;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use drive::Pair;
+use steps::{Pick, Step, branching, history_control, plain_statement, writes};
+
+fn run(cases: u32, length: usize, step: impl Strategy<Value = Step>) {
+    let mut config = Config {
+        failure_persistence: None,
+        max_shrink_iters: 500,
+        max_shrink_time: 30_000,
+        ..Config::default()
+    };
+    if std::env::var_os("PROPTEST_CASES").is_none() {
+        config.cases = cases;
+    }
+    if config.rng_seed == RngSeed::Random {
+        config.rng_seed = RngSeed::Fixed(1);
+    }
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let result =
+        TestRunner::new(config).run(&vec((any::<Pick>(), step), length / 4..length), |steps| {
+            runtime.block_on(async {
+                let mut pair = Pair::new().await;
+                for (branch, step) in steps {
+                    pair.take(branch, step).await;
+                    pair.check().await;
+                }
+            });
+            Ok(())
+        });
+    result.unwrap();
+}
+
+#[test]
+fn one_branch() {
+    run(6, 30, writes(&plain_statement()));
+}
+
+#[test]
+fn branches_and_merges() {
+    run(6, 45, prop_oneof![writes(&plain_statement()), branching()]);
+}
+
+#[test]
+fn all_operations() {
+    let statement = plain_statement();
+    run(
+        10,
+        45,
+        prop_oneof![4 => writes(&statement), 3 => branching(), 2 => history_control(&statement)],
+    );
+}

@@ -1,0 +1,76 @@
+//! Random steps. They pick branches and states by number, modulo how many there are.
+
+use kcs::{Calendar, ImportMode, LabelFate};
+use proptest::collection::{btree_set, vec};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::oracle::{Set, Statement};
+
+pub(super) type Pick = u8;
+
+#[derive(Clone, Debug)]
+pub(super) enum Step {
+    /// Rounds of changes, true for adding, with a read after each round.
+    Edit(Vec<Vec<(bool, Statement)>>),
+    /// Replaces the value of one of the head's statements, or removes all about its subject.
+    Rework(Pick, Option<&'static str>),
+    /// Into one graph, or else the dataset.
+    Import(ImportMode, Option<&'static str>, Set),
+    Label(Pick),
+    Fork(Pick),
+    Drop,
+    Merge(Pick, Option<kcs::Strategy>),
+    Revert(Pick),
+    RevertTo(Pick),
+    ClearBefore(Pick, Calendar),
+    Aggregate([Pick; 3], Option<LabelFate>),
+    Erase(usize, Statement),
+    DumpAndRestore,
+}
+
+const NODES: &[&str] = &[":a", ":b", ":c"];
+const GRAPHS: &[&str] = &["", "", "", ":g"];
+
+pub(super) fn plain_statement() -> BoxedStrategy<Statement> {
+    let ordinary = (
+        select(NODES),
+        select(&[":p", ":q"][..]),
+        select(&[":a", ":b", "\"x\""][..]),
+        select(GRAPHS),
+    );
+    prop_oneof![30 => ordinary.prop_map(Statement::from), 1 => Just([":p", "rdf:type", "owl:FunctionalProperty", ""])].boxed()
+}
+
+pub(super) fn writes(statement: &BoxedStrategy<Statement>) -> BoxedStrategy<Step> {
+    let mode = prop_oneof![5 => Just(ImportMode::Accumulate), 5 => Just(ImportMode::Update), 1 => Just(ImportMode::Reinit)];
+    prop_oneof![
+        5 => vec(vec((prop::bool::weighted(0.6), statement.clone()), 1..5), 1..4).prop_map(Step::Edit),
+        4 => (any::<Pick>(), prop::option::weighted(0.7, select(NODES))).prop_map(|(pick, value)| Step::Rework(pick, value)),
+        2 => (mode, prop::option::of(select(GRAPHS)), btree_set(statement.clone(), 0..8))
+            .prop_map(|(mode, graph, statements)| Step::Import(mode, graph, statements)),
+        1 => any::<Pick>().prop_map(Step::Label),
+    ]
+    .boxed()
+}
+
+pub(super) fn branching() -> BoxedStrategy<Step> {
+    prop_oneof![
+        5 => any::<Pick>().prop_map(Step::Fork),
+        1 => Just(Step::Drop),
+        12 => (any::<Pick>(), prop::option::weighted(0.7, select(kcs::Strategy::ALL))).prop_map(|(pick, how)| Step::Merge(pick, how)),
+        2 => any::<Pick>().prop_map(Step::Revert),
+        1 => any::<Pick>().prop_map(Step::RevertTo),
+    ]
+    .boxed()
+}
+
+pub(super) fn history_control(statement: &BoxedStrategy<Statement>) -> BoxedStrategy<Step> {
+    prop_oneof![
+        3 => (any::<Pick>(), select(Calendar::ALL)).prop_map(|(pick, calendar)| Step::ClearBefore(pick, calendar)),
+        8 => (any::<[Pick; 3]>(), prop::option::weighted(0.8, select(LabelFate::ALL))).prop_map(|(picks, fate)| Step::Aggregate(picks, fate)),
+        2 => (0..3_usize, statement.clone()).prop_map(|(place, statement)| Step::Erase(place, statement)),
+        1 => Just(Step::DumpAndRestore),
+    ]
+    .boxed()
+}
