@@ -15,6 +15,8 @@ CREATE TABLE repo.branches (
 );
 COMMENT ON TABLE repo.branches IS
     'Writers queue on a branch''s row. History control locks the table to keep them all out.';
+COMMENT ON COLUMN repo.branches.name IS
+    'Starts with "(dropped) " for one that is kept only because a merge will need one of its states.';
 COMMENT ON COLUMN repo.branches.parent IS
     'The branch whose rows this one shares up to the update `fork`. Null if it shares none.';
 COMMENT ON COLUMN repo.branches.source IS 'The branch that it was made from, for the record.';

@@ -1,16 +1,26 @@
--- Gives the branch {branch} its own copy of what it shares with its ancestors. Its children
--- need no change: their tombstones name a row by its content and birth, not by its branch.
+-- Gives the branch {branch} its own copy of what it shares with its parent, and makes it a child
+-- of its grandparent, if there is one. Its own children need no change: their tombstones name a
+-- row by its content and birth, not by its branch.
 INSERT INTO repo.statements (subject, predicate, object, graph, context, origin, born, died, branch)
 SELECT subject, predicate, object, graph, context, origin, born, died, {branch}
 FROM {periods} r
-WHERE branch <> {branch}
+WHERE branch = {parent}
 ORDER BY subject, predicate, object;
 
-DELETE FROM repo.tombstones WHERE branch = {branch};
+DELETE FROM repo.tombstones t
+USING repo.branches parent
+WHERE t.branch = {branch} AND parent.id = {parent} AND (parent.parent IS NULL OR t.born > parent.fork);
+
+INSERT INTO repo.tombstones (subject, predicate, object, graph, context, origin, born, died, branch)
+SELECT subject, predicate, object, graph, context, origin, born, died, {branch}
+FROM repo.tombstones
+WHERE branch = {parent} AND died <= {fork};
 
 INSERT INTO repo.updates
 SELECT copy.*
 FROM repo.updates u, jsonb_populate_record(u, jsonb_build_object('branch', {branch})) copy
-WHERE {leads_to_head} AND u.branch <> {branch};
+WHERE u.branch = {parent} AND u.uid <= {fork};
 
-UPDATE repo.branches SET parent = NULL, fork = 0 WHERE id = {branch};
+UPDATE repo.branches
+SET (parent, fork) = (SELECT parent, fork FROM repo.branches WHERE id = {parent})
+WHERE id = {branch};

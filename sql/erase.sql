@@ -4,6 +4,8 @@ WITH erased AS (
     DELETE FROM repo.statements WHERE {matches} RETURNING branch, born, died, origin
 ), erased_ends AS (
     DELETE FROM repo.tombstones WHERE {matches} RETURNING branch, died, origin
+), unsaid AS (
+    DELETE FROM repo.ontology_statements WHERE {matches}
 ), events AS (
     SELECT branch, uid, sum(added) AS added, sum(1 - added) AS removed
     FROM (

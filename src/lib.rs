@@ -1,7 +1,7 @@
 //! Version control for RDF, kept in PostgreSQL.
 //!
 //! Every addition and removal is recorded against an update counter, and any past state can be
-//! read, compared, labelled and branched.
+//! read, compared, labelled and branched, with its inferences.
 //!
 //! ```
 //! use futures_util::TryStreamExt;
@@ -48,22 +48,25 @@
 mod error;
 mod formats;
 mod model;
+mod reason;
 mod repository;
 mod store;
+mod task;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::diff::DiffFormat;
 pub use formats::{Format, Source};
 pub use model::syntax::printable;
 pub use model::{
-    Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Change, Conflict, ConflictKind,
-    Counts, Fault, Invariant, Label, LabelName, Lifetime, Losses, Origin, Outcome, Pattern, Period,
-    Prefixes, Provenance, RepositoryName, Revision, Statements, Strategy, Uid, Update, UpdateKind,
-    parse_time,
+    Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalogue, Change, Conflict,
+    ConflictKind, Counts, Ending, Explanation, Fault, Fetch, Invariant, Label, LabelName, Lifetime,
+    Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes, Profile, Proof, Provenance,
+    Reason, RepositoryName, Revision, Rules, Settings, Statements, Step, Strategy, Uid, Update,
+    UpdateKind, parse_time,
 };
 /// The types of RDF terms and statements that this crate's API uses.
 pub use oxrdf;
 pub use repository::{
-    Aggregate, Batch, Branch, Calendar, Database, Diff, Export, Import, ImportMode, LabelFate,
-    Merge, Merged, Pruned, Repository, State, Stream, WriteOptions,
+    Aggregate, Batch, Branch, Calendar, Database, Diff, Erasure, Export, Import, ImportMode,
+    LabelFate, Merge, Merged, Pruned, Repository, State, Stream, WriteOptions,
 };

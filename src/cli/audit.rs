@@ -1,11 +1,11 @@
 //! `audit` and `verify`
 
-use kcs::{AuditAction, AuditEntry, Losses, printable};
+use kcs::{AuditAction, AuditEntry, printable};
 use serde_json::json;
 
 use super::failure::{Failure, Result, Status};
 use super::json;
-use super::output::{counted, row, summary, time};
+use super::output::{row, summary, time};
 use super::session::Session;
 
 pub(super) async fn list(session: &mut Session) -> Result {
@@ -15,7 +15,7 @@ pub(super) async fn list(session: &mut Session) -> Result {
         let lost = if *action == AuditAction::CreateBranch {
             String::new()
         } else {
-            format!("; {} removed", losses(entry.losses))
+            format!("; {} removed", entry.losses)
         };
         let what = format!("{action}{branch}: {}{lost}", printable(detail));
         session.out.item(
@@ -24,18 +24,6 @@ pub(super) async fn list(session: &mut Session) -> Result {
         )?;
     }
     Ok(())
-}
-
-pub(super) fn losses(losses: Losses) -> String {
-    let Losses { statements, updates, labels, terms, .. } = losses;
-    let kinds =
-        [(statements, "statement"), (updates, "update"), (labels, "label"), (terms, "term")];
-    let lost: Vec<_> = kinds
-        .into_iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, noun)| counted(count, noun))
-        .collect();
-    if lost.is_empty() { "nothing".to_owned() } else { lost.join(", ") }
 }
 
 pub(super) async fn verify(session: &mut Session) -> Result {

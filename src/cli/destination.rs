@@ -66,8 +66,9 @@ fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         return Ok((File::options().append(true).open(path)?, None));
     }
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let permissions =
-        existing.map_or_else(|| Permissions::from_mode(0o666), |about| about.permissions());
+    let permissions = existing
+        .as_ref()
+        .map_or_else(|| Permissions::from_mode(0o666), std::fs::Metadata::permissions);
     let folder = path.parent().unwrap_or(&path);
     folder.metadata()?;
     let (file, draft) = tempfile::Builder::new()
@@ -75,6 +76,9 @@ fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         .permissions(permissions)
         .tempfile_in(folder)?
         .into_parts();
+    if let Some(about) = existing {
+        file.set_permissions(about.permissions())?;
+    }
     Ok((file, Some((draft, path))))
 }
 

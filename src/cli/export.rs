@@ -33,8 +33,16 @@ pub(super) struct Export {
 
 impl Export {
     pub(super) async fn run(self, session: &mut Session) -> Result {
-        let format =
-            self.format.or_else(|| Format::from_path(self.output.as_ref()?)).unwrap_or_default();
+        let named = self.format.or_else(|| Format::from_path(self.output.as_ref()?));
+        if named.is_none()
+            && let Some(path) = self.output.as_ref().filter(|path| path.extension().is_some())
+        {
+            notify(
+                "warning",
+                &format!("the extension of {} names no format, so it gets N-Quads", path.display()),
+            );
+        }
+        let format = named.unwrap_or_default();
         let statements = self.explicit.statements;
         let (state, prefixes) = session.state(&self.at.revision).await?;
         let graph = self.graph.map(|text| prefixes.parse_graph(&text)).transpose()?;
@@ -51,7 +59,13 @@ impl Export {
                 );
             }
         }
+        let graph_name = graph.as_ref().and_then(|graph| prefixes.show_graph(graph));
         let pattern = Pattern::any().statements(statements).when(graph, Pattern::graph);
+        if let Some(name) = graph_name
+            && state.count(pattern.clone()).await? == 0
+        {
+            notify("warning", &format!("the graph {name} has no statements in this state"));
+        }
         let export = kcs::Export::new(format).matching(pattern).sorted(self.sorted);
         Destination::open(self.output.as_deref())?.fill(state.export(export)).await
     }

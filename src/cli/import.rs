@@ -41,6 +41,9 @@ pub(super) struct Import {
     /// Accept a file with no statements in update and reinit mode
     #[arg(long)]
     allow_empty: bool,
+    /// Import the ontology of each declared namespace that the catalogue lists
+    #[arg(long = "import-namespaces")]
+    namespaces: bool,
     #[command(flatten)]
     updating: Updating,
 }
@@ -70,6 +73,7 @@ impl Import {
         let import = kcs::Import::new(sources.collect::<Result<Vec<_>>>()?)
             .mode(self.mode)
             .lenient(self.lenient)
+            .import_namespaces(self.namespaces)
             .allow_empty(self.allow_empty)
             .when(graph, kcs::Import::graph)
             .when(self.base.clone(), kcs::Import::base);

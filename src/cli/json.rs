@@ -4,7 +4,7 @@ use chrono::{DateTime, SecondsFormat, Utc};
 use kcs::oxrdf::{GraphName, Quad};
 use kcs::{
     Action, AuditEntry, Blame, BranchInfo, Change, Conflict, Counts, Label, LabelName, Lifetime,
-    Losses, Outcome, Provenance, Pruned, Uid, Update,
+    Losses, Outcome, Provenance, Pruned, Settings, Uid, Update,
 };
 use serde_json::{Value, json};
 
@@ -82,16 +82,31 @@ pub(super) fn lifetime(lifetime: &Lifetime) -> Value {
 }
 
 pub(super) fn blame(blame: &Blame) -> Value {
-    let update = blame.update.as_ref();
-    let cause = json!({
-        "origin": blame.origin.as_str(),
+    merged(
+        merged(quad(&blame.quad), json!({ "origin": blame.origin.as_str() })),
+        cause(blame.update.as_ref()),
+    )
+}
+
+/// Who put a statement there, and when. Before the calendar, the UID is 0 and the rest null.
+pub(super) fn cause(update: Option<&Update>) -> Value {
+    json!({
         "uid": update.map_or(0, |update| update.uid.get()),
         "time": update.map(|update| time(update.time)),
         "user": update.map(|update| &update.user),
         "message": update.map(|update| &update.message),
         "branch": update.map(|update| update.branch.as_str()),
-    });
-    merged(quad(&blame.quad), cause)
+    })
+}
+
+pub(super) fn settings(settings: &Settings) -> Value {
+    json!({
+        "inference": settings.profile.as_str(),
+        "rules": settings.rules.as_ref().map(kcs::Rules::as_str),
+        "inference_limit": settings.inference_limit,
+        "imports": settings.follows_imports,
+        "catalog": settings.catalogue.iter().collect::<Value>(),
+    })
 }
 
 pub(super) fn label(label: &Label) -> Value {

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use futures_util::TryStreamExt;
-use kcs::{Counts, LabelName, Revision, Update, printable};
+use kcs::{Counts, LabelName, Pattern, Revision, Settings, Statements, Update, printable};
 use serde_json::json;
 
 use super::failure::Result;
@@ -28,6 +28,11 @@ impl Status {
         let graphs = state.graphs(self.explicit.statements).await?;
         let total: u64 = graphs.iter().map(|(_, size)| size).sum();
         let update = state.update().await?;
+        let settings = state.settings().await?;
+        let count = |statements| state.count(Pattern::any().statements(statements));
+        let inferred = if settings.infers() { count(Statements::Inferred).await? } else { 0 };
+        let imported =
+            if settings.follows_imports { count(Statements::Imported).await? } else { 0 };
         let repository = &session.globals.repo;
         session.out.item(
             || {
@@ -39,6 +44,9 @@ impl Status {
                     "branch": state.branch().as_str(),
                     "uid": state.uid().get(),
                     "statements": total,
+                    "inferred": inferred,
+                    "imported": imported,
+                    "settings": json::settings(&settings),
                     "graphs": graphs.collect::<Vec<_>>(),
                     "update": update.as_ref().map(json::update),
                 })
@@ -66,6 +74,11 @@ impl Status {
                             .then(|| format!("{:>11}  in {} graphs in all", "…", graphs.len())),
                     );
                 }
+                lines.extend(settings.infers().then(|| format!("Inferred     {inferred}")));
+                lines.extend(settings.follows_imports.then(|| format!("Imported     {imported}")));
+                lines.extend(
+                    (settings != Settings::default()).then(|| format!("Settings     {settings}")),
+                );
                 lines.join("\n")
             },
         )

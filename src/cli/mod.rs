@@ -6,8 +6,10 @@ mod branches;
 mod changes;
 mod database;
 mod destination;
+mod explain;
 mod export;
 mod failure;
+mod fetch;
 mod graph;
 mod import;
 mod json;
@@ -20,6 +22,7 @@ mod output;
 mod pruning;
 mod repositories;
 mod session;
+mod settings;
 mod write;
 
 use std::process::ExitCode;
@@ -69,6 +72,11 @@ enum Command {
     History(lifetimes::History),
     /// List who added each matching statement
     Blame(lifetimes::Blame),
+    /// Prove a statement, or say what ended it
+    Explain(explain::Explain),
+    /// Manage imported ontologies
+    #[command(subcommand)]
+    Ontology(settings::Ontology),
     /// Name states
     #[command(subcommand)]
     Label(names::Label),
@@ -139,6 +147,8 @@ impl Command {
             Self::Diff(command) => command.run(session).await,
             Self::History(command) => command.run(session).await,
             Self::Blame(command) => command.run(session).await,
+            Self::Explain(command) => command.run(session).await,
+            Self::Ontology(command) => command.run(session).await,
             Self::Label(command) => command.run(session).await,
             Self::Prefix(command) => command.run(session).await,
             Self::Branch(command) => command.run(session).await,

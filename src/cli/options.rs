@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use clap::Args;
@@ -9,6 +10,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use kcs::{LabelName, Pattern, Prefixes, Revision, Statements, Uid, WriteOptions};
 
 use super::failure::Result;
+use super::fetch::Http;
 use super::session::Session;
 
 /// For every command that changes something.
@@ -22,7 +24,7 @@ pub(super) struct Changing {
     pub(super) dry_run: bool,
     /// Fail unless the head is this state
     #[arg(long, value_name = "UID")]
-    expect: Option<Uid>,
+    pub(super) expect: Option<Uid>,
 }
 
 impl Changing {
@@ -43,6 +45,9 @@ pub(super) struct Updating {
     /// Label the resulting state
     #[arg(long, value_name = "NAME")]
     pub(super) label: Option<LabelName>,
+    /// Download imported ontologies that are not on this machine
+    #[arg(long)]
+    fetch_imports: bool,
 }
 
 impl Updating {
@@ -51,6 +56,9 @@ impl Updating {
             .options(session)
             .when(self.time, WriteOptions::time)
             .when(self.label.clone(), WriteOptions::label)
+            .when(self.fetch_imports.then_some(Http), |options, http| {
+                options.fetch_imports(Arc::new(http))
+            })
     }
 }
 

@@ -2,13 +2,13 @@
 
 use chrono::{TimeDelta, Utc};
 use clap::Args;
-use kcs::{Calendar, LabelFate, Pruned, Revision, Uid};
+use kcs::{BranchName, Calendar, Erasure, LabelFate, Pruned, Revision, Uid};
 
 use super::failure::{Failure, Result, Status};
+use super::json;
 use super::options::{Changing, Terms, When, one_of};
 use super::output::notify;
 use super::session::Session;
-use super::{audit, json};
 
 #[derive(Args)]
 pub(super) struct ClearBefore {
@@ -98,6 +98,9 @@ pub(super) struct Erase {
     /// Why, for the audit log, which keeps it for good
     #[arg(long, value_name = "TEXT")]
     reason: String,
+    /// Also blank out the erased terms' text in messages and the audit log
+    #[arg(long)]
+    redact: bool,
     #[command(flatten)]
     changing: Changing,
 }
@@ -111,6 +114,12 @@ impl Erase {
                 "erase needs at least one of -s, -p, -o and -g",
             ));
         }
+        if self.changing.expect.is_some() && session.globals.branch != BranchName::default() {
+            return Err(Failure::new(
+                Status::Usage,
+                "erase works on all branches, and --expect is about main",
+            ));
+        }
         confirm(
             session,
             &self.changing,
@@ -118,7 +127,15 @@ impl Erase {
         )?;
         let reason = [self.reason.as_str(), &self.changing.message].join("\n");
         let options = self.changing.options(session).message(reason.trim_end());
-        report(&session.repository().await?.erase(pattern, options).await?, &self.changing, session)
+        report(
+            &session
+                .repository()
+                .await?
+                .erase(Erasure::from(pattern).redact(self.redact), options)
+                .await?,
+            &self.changing,
+            session,
+        )
     }
 }
 
@@ -131,10 +148,9 @@ pub(super) fn report(pruned: &Pruned, changing: &Changing, session: &mut Session
         notify("warning", warning);
     }
     let start = if changing.dry_run { "Dry run: would remove" } else { "Removed" };
-    session.out.item(
-        || json::pruned(pruned, changing.dry_run),
-        |_| format!("{start} {}", audit::losses(pruned.losses)),
-    )
+    session
+        .out
+        .item(|| json::pruned(pruned, changing.dry_run), |_| format!("{start} {}", pruned.losses))
 }
 
 /// A number and a unit. There is no `m`, which could be minutes or months.

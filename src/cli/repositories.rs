@@ -1,11 +1,14 @@
 //! `repo`
 
 use clap::Subcommand;
-use kcs::RepositoryName;
+use kcs::{RepositoryName, Settings};
 use serde_json::json;
 
-use super::failure::Result;
+use super::failure::{Failure, Result, Status};
+use super::options::Updating;
 use super::session::Session;
+use super::settings::SettingOptions;
+use super::write;
 
 #[derive(Subcommand)]
 pub(super) enum Repo {
@@ -13,6 +16,15 @@ pub(super) enum Repo {
     Create {
         /// Its name
         name: String,
+        #[command(flatten)]
+        settings: SettingOptions,
+    },
+    /// Change the branch's inference or imports, as an update
+    Set {
+        #[command(flatten)]
+        settings: SettingOptions,
+        #[command(flatten)]
+        updating: Updating,
     },
     /// List the repositories
     List,
@@ -30,8 +42,22 @@ impl Repo {
             session.out.item(|| json!({ "name": name.as_str() }), |_| format!("{start}{name}"))
         };
         match self {
-            Self::Create { name } => {
-                let repository = database.create_repository(&name.parse()?).await?;
+            Self::Set { settings, .. } if settings == SettingOptions::default() => {
+                Err(Failure::new(Status::Usage, "there is nothing to set")
+                    .with_hint("see `kcs repo set --help`; `kcs status` shows the settings"))
+            }
+            Self::Set { settings, updating } => {
+                let outcome = session
+                    .branch()
+                    .await?
+                    .configure(settings.read()?, updating.options(session))
+                    .await?;
+                write::report(&outcome, &updating, session)
+            }
+            Self::Create { name, settings: options } => {
+                let mut settings = Settings::default();
+                options.read()?(&mut settings);
+                let repository = database.create_repository_with(&name.parse()?, settings).await?;
                 report(session, repository.name(), "Created the repository ")
             }
             Self::List => {

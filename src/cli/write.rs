@@ -100,7 +100,7 @@ pub(super) fn report_with(
         notify("warning", warning);
     }
     let dry_run = updating.changing.dry_run;
-    session.out.item(
+    let printed = session.out.item(
         || json::merged(json::outcome(outcome, dry_run), more),
         |out| {
             let (uid, added, removed) =
@@ -118,5 +118,12 @@ pub(super) fn report_with(
                 (false, true) => format!("Dry run: nothing would change; the head stays {uid}"),
             }
         },
-    )
+    );
+    printed.and_then(|()| session.out.flush()).map_err(|failure| {
+        if outcome.changed && !dry_run {
+            failure.with_hint(format!("update {} was stored all the same", outcome.uid))
+        } else {
+            failure
+        }
+    })
 }

@@ -36,6 +36,13 @@ impl Entities {
             doctype = declaration;
             if let Some(comment) = declaration.strip_prefix("--") {
                 doctype = comment.split_once("-->").map_or("", |(_, rest)| rest);
+            } else if declaration.starts_with("ATTLIST")
+                && declaration.split('>').next().is_some_and(|list| list.contains(['"', '\'']))
+            {
+                return Err(Error::invalid(
+                    "the DOCTYPE gives attributes default values, which is not supported",
+                )
+                .with_hint("write them on the elements, as `xmllint --dtdattr --dropdtd` does"));
             } else if let Some(entity) = declaration.strip_prefix("ENTITY") {
                 let (head, _) = entity.split_once(['"', '\'']).ok_or_else(malformed)?;
                 let (quote, rest) = entity[head.len()..].split_at(1);
@@ -51,7 +58,7 @@ impl Entities {
                     }
                     ["%", _] => {}
                     [name] => {
-                        self.declared.entry(name.to_owned()).or_insert_with(|| value.to_owned());
+                        self.declared.entry(name.to_owned()).or_insert(with_characters(value)?);
                     }
                     _ => return Err(malformed()),
                 }
@@ -127,4 +134,16 @@ fn character(number: &str) -> Result<char> {
         .and_then(char::from_u32)
         .filter(|c| *c != '\0')
         .ok_or_else(|| Error::invalid(format!("&#{}; is not a character", excerpt(number))))
+}
+
+/// XML replaces an entity's character references when it is declared, and the rest when it is used.
+fn with_characters(value: &str) -> Result<String> {
+    let mut parts = value.split("&#");
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let (number, rest) = part.split_once(';').unwrap_or(("", part));
+        text.push(character(number)?);
+        text.push_str(rest);
+    }
+    Ok(text)
 }

@@ -12,7 +12,7 @@ use tempfile::SpooledTempFile;
 
 use super::Format;
 use super::read::{ReadOptions, explain};
-use super::repair::Checker;
+use super::repair::{Checker, Repairs};
 use crate::error::excerpt;
 use crate::model::blank_nodes_mut;
 use crate::{Error, Result};
@@ -26,14 +26,19 @@ const SMALL: usize = 4 << 20;
 /// A warning lists this many keys.
 const MOST_KEYS: usize = 20;
 
-pub(super) struct JsonLd(SpooledTempFile);
+pub(super) struct JsonLd {
+    file: SpooledTempFile,
+    /// How many times the key `@context` stands in it.
+    contexts: usize,
+}
 
 pub(super) struct Survey {
-    /// The streaming profile if the document is large and its keys come in the order for it.
-    /// Otherwise the parser holds each top-level object in memory.
+    /// The streaming profile if the document is large and can be read so. Otherwise the parser
+    /// holds each top-level object in memory.
     pub(super) syntax: RdfFormat,
-    /// Whether a conforming parser would drop statements that we can keep.
-    pub(super) needs_repair: bool,
+    /// Whether to read it unchecked: a conforming parser would drop statements that we can keep,
+    /// or insist on an order of keys that makes no difference here.
+    pub(super) is_unchecked: bool,
     unmapped_keys: BTreeSet<String>,
 }
 
@@ -51,20 +56,20 @@ impl Survey {
 }
 
 /// Whether an unchecked parser made this statement from a key that JSON-LD ignores.
-pub(super) fn is_unmapped(quad: &Quad) -> bool {
+fn is_unmapped(quad: &Quad) -> bool {
     quad.predicate.as_str().split_once(':').is_none_or(|(scheme, _)| scheme == "_")
 }
 
 impl JsonLd {
     pub(super) fn spool(mut text: impl BufRead) -> Result<Self> {
         let mut file = SpooledTempFile::new(SMALL);
-        let mut nesting = Nesting::default();
+        let mut outline = Outline::default();
         loop {
             let piece = text.fill_buf()?;
             if piece.is_empty() {
-                return Ok(Self(file));
+                return Ok(Self { file, contexts: outline.contexts });
             }
-            nesting.follow(piece)?;
+            outline.follow(piece)?;
             file.write_all(piece)?;
             let length = piece.len();
             text.consume(length);
@@ -72,28 +77,37 @@ impl JsonLd {
     }
 
     pub(super) fn reader(&mut self) -> Result<impl Read> {
-        self.0.rewind()?;
-        Ok(&mut self.0)
+        self.file.rewind()?;
+        Ok(&mut self.file)
     }
 
     pub(super) fn survey(&mut self, options: &ReadOptions) -> Result<Survey> {
         let streaming = RdfFormat::JsonLd { profile: JsonLdProfile::Streaming.into() };
-        if self.0.is_rolled()
+        if self.file.is_rolled()
             && let Ok(survey) = self.survey_as(streaming, options)
         {
-            return Ok(survey);
+            // Only a context that depends on a type needs the type to come first.
+            if survey.unmapped_keys.is_empty() && self.contexts <= 1 {
+                return Ok(Survey { is_unchecked: true, ..survey });
+            }
+            if options.parser(streaming, false)?.for_reader(self.reader()?).all(|quad| quad.is_ok())
+            {
+                return Ok(survey);
+            }
         }
         self.survey_as(Format::JsonLd.syntax(), options)
     }
 
     fn survey_as(&mut self, syntax: RdfFormat, options: &ReadOptions) -> Result<Survey> {
-        let mut survey = Survey { syntax, needs_repair: false, unmapped_keys: BTreeSet::new() };
-        let mut checker = Checker::new(options.lenient);
+        let mut survey = Survey { syntax, is_unchecked: false, unmapped_keys: BTreeSet::new() };
+        let mut repairs = Repairs::default();
+        let mut checker =
+            Checker { repairs: options.lenient.then_some(&mut repairs), culprit: None };
         let result =
             options.parser(syntax, true)?.for_reader(self.reader()?).try_for_each(|quad| {
-                let mut quad = quad.map_err(explain)?;
+                let mut quad = quad.map_err(|error| explain(error, syntax))?;
                 if !is_unmapped(&quad) {
-                    survey.needs_repair |= blank_nodes_mut(&mut quad)
+                    survey.is_unchecked |= blank_nodes_mut(&mut quad)
                         .any(|node| BlankNode::new(node.as_str()).is_err());
                     checker.check(quad)?;
                 } else if survey.unmapped_keys.len() < MOST_KEYS {
@@ -107,8 +121,15 @@ impl JsonLd {
                 None => error,
             }
         })?;
-        survey.needs_repair |= !checker.into_warnings().is_empty();
-        Ok(survey)
+        survey.is_unchecked |= !repairs.into_warnings().is_empty();
+        match survey.unmapped_keys.first().filter(|_| survey.is_unchecked) {
+            Some(key) => Err(Error::invalid(format!(
+                "it has bad IRIs or blank-node labels, which cannot be kept while the context gives the key '{}' no IRI",
+                excerpt(key)
+            ))
+            .with_hint("map the key in the context, or remove it")),
+            None => Ok(survey),
+        }
     }
 
     /// The first line with a string that this text ends in. The parser keeps no positions.
@@ -128,16 +149,21 @@ impl JsonLd {
 }
 
 #[derive(Default)]
-struct Nesting {
+struct Outline {
     depth: usize,
     line_breaks: u64,
     in_string: bool,
     escaped: bool,
+    contexts: usize,
+    /// The last eight bytes.
+    recent: u64,
 }
 
-impl Nesting {
+impl Outline {
     fn follow(&mut self, json: &[u8]) -> Result<()> {
         for byte in json {
+            self.recent = self.recent << 8 | u64::from(*byte);
+            self.contexts += usize::from(self.recent == u64::from_be_bytes(*b"@context"));
             match byte {
                 _ if self.escaped => self.escaped = false,
                 b'\\' => self.escaped = true,

@@ -1,15 +1,18 @@
 //! Bytes to statements and back, and the matching of blank nodes. Knows nothing of the database.
 
 pub(crate) mod blank;
+mod catalogue;
 mod decode;
 pub(crate) mod diff;
 pub(crate) mod dump;
 mod entities;
 mod format;
 mod jsonld;
+mod lenient;
 pub(crate) mod patch;
 mod read;
 mod repair;
+pub(crate) mod rules;
 mod sniff;
 mod source;
 mod term;
@@ -17,6 +20,7 @@ mod write;
 mod xml_input;
 mod xml_literal;
 mod xml_output;
+mod xml_rdf;
 
 pub use format::Format;
 pub(crate) use read::{Document, ReadOptions, read};

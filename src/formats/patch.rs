@@ -83,7 +83,11 @@ impl<S: FnMut(Row) -> Result<()>> Reader<S> {
     fn read_line(&mut self, mut line: &str) -> Result<()> {
         loop {
             line = line.trim_start();
-            if line.is_empty() || line.starts_with('#') {
+            if line.starts_with('#') {
+                line = line.trim_start_matches(|c| c != '\r');
+                continue;
+            }
+            if line.is_empty() {
                 return Ok(());
             }
             let (token, rest) = line.split_at(token_length(line)?);
@@ -119,7 +123,10 @@ impl<S: FnMut(Row) -> Result<()>> Reader<S> {
             [code @ ("A" | "D"), subject, predicate, object, ref graph @ ..] => {
                 let graph = graph.first().map(|graph| node(graph)).transpose()?;
                 let graph = graph.map_or(GraphName::DefaultGraph, GraphName::from);
-                let predicate = Prefixes::default().parse_iri(predicate)?;
+                let not_an_iri = |_| {
+                    Error::invalid(format!("the predicate {} is not an IRI", excerpt(predicate)))
+                };
+                let predicate = NamedNode::try_from(term(predicate)?).map_err(not_an_iri)?;
                 Row::Change(Change {
                     action: if code == "A" { Action::Add } else { Action::Remove },
                     quad: Quad::new(node(subject)?, predicate, term(object)?, graph),
@@ -193,7 +200,9 @@ fn term(token: &str) -> Result<Term> {
             });
             Ok(BlankNode::new_unchecked(hexadecimal).into())
         }
-        None => Prefixes::default().parse_term(token),
+        None => Prefixes::default()
+            .parse_term(token)
+            .map_err(|error| error.with_hint("a patch writes IRIs in full, in angle brackets")),
     }
 }
 

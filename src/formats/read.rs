@@ -1,15 +1,17 @@
 //! A document to statements.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 
 use oxrdf::{Literal, NamedNode, Quad, Term};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser, RdfSyntaxError};
 
 use super::decode::Text;
-use super::jsonld::{self, JsonLd};
-use super::repair::{BASE_HINT, Checker, LENIENT_HINT};
-use super::xml_input::{NO_LANGUAGE, PlainXml};
+use super::jsonld::JsonLd;
+use super::lenient::RepairedTurtle;
+use super::repair::{BASE_HINT, Checker, LENIENT_HINT, Repairs};
+use super::xml_input::PlainXml;
+use super::xml_rdf::{NO_LANGUAGE, RdfXml};
 use super::{Format, Source, sniff, token_too_long};
 use crate::error::excerpt;
 use crate::model::Prefixes;
@@ -38,12 +40,7 @@ pub(crate) fn read(
     sink: impl FnMut(Quad) -> Result<()>,
 ) -> Result<Document> {
     let name = source.name.clone();
-    let reading = Reading {
-        options,
-        sink,
-        checker: Checker::new(options.lenient),
-        document: Document::default(),
-    };
+    let reading = Reading { options, sink, document: Document::default() };
     let mut document = reading.run(source).map_err(|error| error.in_file(&name))?;
     for warning in &mut document.warnings {
         *warning = format!("{name}: {warning}");
@@ -54,7 +51,6 @@ pub(crate) fn read(
 struct Reading<'a, S> {
     options: &'a ReadOptions,
     sink: S,
-    checker: Checker,
     document: Document,
 }
 
@@ -63,36 +59,51 @@ impl<S: FnMut(Quad) -> Result<()>> Reading<'_, S> {
         let mut text = Text::new(source.bytes, source.encoding)?;
         let found = sniff::recognise(text.start(), &source.name, source.format)?;
         self.document.is_dataset = found.format.holds_graphs() && !found.is_guess;
-        match found.format {
-            Format::RdfXml => {
+        let repairs = RefCell::new(Repairs::default());
+        let lenient = self.options.lenient.then_some(&repairs);
+        match (found.format, lenient) {
+            (Format::RdfXml, _) => {
                 let line = Cell::new(1);
-                self.parse(
-                    RdfFormat::RdfXml,
-                    self.options.lenient,
-                    PlainXml::new(&mut text, &line),
-                )
-                .map_err(|error| error.at_line(line.get()))?;
+                let mut xml = PlainXml::new(&mut text, &line);
+                xml.rdf = Some(RdfXml {
+                    base: self.options.base.clone(),
+                    repairs: lenient,
+                    is_vouched_for: source.format.is_some(),
+                });
+                self.parse(RdfFormat::RdfXml, None, xml)
+                    .map_err(|error| error.at_line(line.get()))?;
             }
-            Format::JsonLd => self.parse_json(JsonLd::spool(&mut text)?)?,
-            format => self.parse(format.syntax(), self.options.lenient, &mut text)?,
+            (Format::JsonLd, _) => {
+                let mut json = JsonLd::spool(&mut text)?;
+                let survey = json.survey(self.options)?;
+                self.document.warnings.extend(survey.warning());
+                let mut repairs = lenient.map(RefCell::borrow_mut);
+                let checker = survey
+                    .is_unchecked
+                    .then_some(Checker { repairs: repairs.as_deref_mut(), culprit: None });
+                self.parse(survey.syntax, checker, json.reader()?)?;
+            }
+            (format, Some(repairs)) => {
+                self.parse(format.syntax(), None, RepairedTurtle::new(&mut text, repairs))?
+            }
+            (format, None) => self.parse(format.syntax(), None, &mut text)?,
         }
         self.document.warnings.extend(text.warning);
-        self.document.warnings.extend(self.checker.into_warnings());
+        self.document.warnings.extend(repairs.into_inner().into_warnings());
         Ok(self.document)
     }
 
-    fn parse_json(&mut self, mut json: JsonLd) -> Result<()> {
-        let survey = json.survey(self.options)?;
-        self.document.warnings.extend(survey.warning());
-        self.parse(survey.syntax, survey.needs_repair, json.reader()?)
-    }
-
-    /// An unchecked parser lets bad IRIs through, for us to repair.
-    fn parse(&mut self, syntax: RdfFormat, is_unchecked: bool, text: impl Read) -> Result<()> {
-        let mut parser = self.options.parser(syntax, is_unchecked)?.for_reader(text);
+    /// With a checker, the parser leaves the checking to that.
+    fn parse(
+        &mut self,
+        syntax: RdfFormat,
+        mut checker: Option<Checker<'_>>,
+        text: impl Read,
+    ) -> Result<()> {
+        let mut parser = self.options.parser(syntax, checker.is_some())?.for_reader(text);
         let mut is_first = true;
         loop {
-            let next = parser.next().transpose().map_err(explain)?;
+            let next = parser.next().transpose().map_err(|error| explain(error, syntax))?;
             // Turtle knows all its prefixes at the end, XML and JSON only those in scope.
             if std::mem::take(&mut is_first) || next.is_none() {
                 for (prefix, namespace) in parser.prefixes() {
@@ -106,11 +117,8 @@ impl<S: FnMut(Quad) -> Result<()>> Reading<'_, S> {
             {
                 *literal = Literal::new_simple_literal(literal.value());
             }
-            if is_unchecked {
-                if matches!(syntax, RdfFormat::JsonLd { .. }) && jsonld::is_unmapped(&quad) {
-                    continue;
-                }
-                quad = self.checker.check(quad)?;
+            if let Some(checker) = &mut checker {
+                quad = checker.check(quad)?;
             }
             self.document.is_dataset |= !quad.graph_name.is_default_graph();
             (self.sink)(quad)?;
@@ -131,19 +139,25 @@ impl ReadOptions {
     }
 }
 
-pub(super) fn explain(error: RdfParseError) -> Error {
+pub(super) fn explain(error: RdfParseError, syntax: RdfFormat) -> Error {
     match error {
         RdfParseError::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => token_too_long(),
         RdfParseError::Io(cause) => cause.into(),
-        RdfParseError::Syntax(cause) => explain_syntax(&cause),
+        RdfParseError::Syntax(cause) => explain_syntax(&cause, syntax),
     }
 }
 
 /// The parsers tell their errors apart only by their wording.
-fn explain_syntax(cause: &RdfSyntaxError) -> Error {
+fn explain_syntax(cause: &RdfSyntaxError, syntax: RdfFormat) -> Error {
     let text = cause.to_string();
     let message = excerpt(without_position(&text));
-    let error = if text.contains("No scheme found") {
+    let error = if matches!(syntax, RdfFormat::NTriples | RdfFormat::NQuads)
+        && !text.contains("Invalid IRI")
+    {
+        Error::invalid(message).with_hint(format!(
+            "{syntax} has no prefixes and no relative IRIs; if the file is in another format, name that with --format"
+        ))
+    } else if text.contains("No scheme found") {
         Error::invalid(format!("an IRI is relative, and there is no base: {message}"))
             .with_hint(BASE_HINT)
     } else if text.contains("Invalid IRI") {

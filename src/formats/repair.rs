@@ -1,7 +1,9 @@
-//! Checks what a lenient parser gives, and repairs IRIs if the user asked for that.
+//! Repairing IRIs, if the user asked for that, and checking terms that no parser has checked.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
+use oxiri::IriRef;
 use oxrdf::vocab::rdf;
 use oxrdf::{GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
@@ -17,19 +19,47 @@ pub(super) const LENIENT_HINT: &str =
 /// More repairs than this are counted, not listed.
 const MOST_WARNINGS: usize = 1000;
 
-pub(super) struct Checker {
-    repairs: bool,
+#[derive(Default)]
+pub(super) struct Repairs {
     repaired: HashSet<String>,
     warnings: Vec<String>,
+}
+
+impl Repairs {
+    /// The IRI, absolute or not, with what it cannot hold percent-encoded.
+    pub(super) fn apply<'a>(&mut self, iri: &'a str, line: Option<u64>) -> Cow<'a, str> {
+        if IriRef::parse(iri).is_ok() {
+            return iri.into();
+        }
+        let encoded = percent_encode(iri);
+        if self.repaired.insert(iri.to_owned()) && self.warnings.len() < MOST_WARNINGS {
+            let place = line.map_or(String::new(), |line| format!("line {line}: "));
+            self.warnings.push(format!(
+                "{place}the IRI <{}> is kept as <{}>",
+                excerpt(iri),
+                excerpt(&encoded)
+            ));
+        }
+        encoded.into()
+    }
+
+    pub(super) fn into_warnings(mut self) -> Vec<String> {
+        if self.repaired.len() > MOST_WARNINGS {
+            let more = self.repaired.len() - MOST_WARNINGS;
+            self.warnings.push(format!("{more} more IRIs were percent-encoded"));
+        }
+        self.warnings
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Checker<'a> {
+    pub(super) repairs: Option<&'a mut Repairs>,
     /// The text that the last error is about.
     pub(super) culprit: Option<String>,
 }
 
-impl Checker {
-    pub(super) fn new(repairs: bool) -> Self {
-        Self { repairs, repaired: HashSet::new(), warnings: Vec::new(), culprit: None }
-    }
-
+impl Checker<'_> {
     pub(super) fn check(&mut self, quad: Quad) -> Result<Quad> {
         Ok(Quad {
             subject: match quad.subject {
@@ -47,14 +77,6 @@ impl Checker {
                 other => other,
             },
         })
-    }
-
-    pub(super) fn into_warnings(mut self) -> Vec<String> {
-        if self.repaired.len() > MOST_WARNINGS {
-            let more = self.repaired.len() - MOST_WARNINGS;
-            self.warnings.push(format!("{more} more IRIs were percent-encoded"));
-        }
-        self.warnings
     }
 
     fn literal(&mut self, literal: Literal) -> Result<Literal> {
@@ -78,27 +100,19 @@ impl Checker {
 
     fn iri(&mut self, iri: NamedNode) -> Result<NamedNode> {
         let Err(cause) = oxiri::Iri::parse(iri.as_str()) else { return Ok(iri) };
-        let text = iri.into_string();
-        let shown = excerpt(&text);
-        let error = match NamedNode::new(percent_encode(&text)) {
-            Ok(repaired) if self.repairs => {
-                if self.repaired.insert(text) && self.warnings.len() < MOST_WARNINGS {
-                    let kept = excerpt(repaired.as_str());
-                    self.warnings.push(format!("the IRI <{shown}> is kept as <{kept}>"));
-                }
-                return Ok(repaired);
-            }
-            Ok(_) => {
-                Error::invalid(format!("<{shown}> is not an IRI: {cause}")).with_hint(LENIENT_HINT)
-            }
-            Err(_) if !has_scheme(&text) => {
-                Error::invalid(format!("<{shown}> is a relative IRI, and there is no base"))
-                    .with_hint(BASE_HINT)
-            }
-            Err(cause) => Error::invalid(format!("<{shown}> is not an IRI: {cause}")),
-        };
-        self.culprit = Some(text);
-        Err(error)
+        let (text, shown) = (iri.as_str(), excerpt(iri.as_str()));
+        if let Some(repairs) = &mut self.repairs
+            && let Ok(repaired) = NamedNode::new(repairs.apply(text, None))
+        {
+            return Ok(repaired);
+        }
+        self.culprit = Some(text.to_owned());
+        Err(if has_scheme(text) {
+            Error::invalid(format!("<{shown}> is not an IRI: {cause}")).with_hint(LENIENT_HINT)
+        } else {
+            Error::invalid(format!("<{shown}> is a relative IRI, and there is no base"))
+                .with_hint(BASE_HINT)
+        })
     }
 }
 
@@ -139,7 +153,7 @@ pub(crate) fn check_quad(quad: Quad) -> Result<Quad> {
     {
         return Err(super::token_too_long());
     }
-    Checker::new(false)
+    Checker::default()
         .check(quad)
         .map_err(|error| error.with_hint("build terms with their checking constructors"))
 }

@@ -3,7 +3,8 @@
 use oxrdfio::{RdfFormat, RdfParser};
 
 use super::Format;
-use crate::model::syntax::{is_name_char, is_name_start};
+use super::xml_literal::Attributes;
+use crate::model::syntax::{RDF, is_name_char, is_name_start};
 use crate::{Error, Result};
 
 const UNPACK: &str = "unpack it first; only gzip is read directly";
@@ -47,7 +48,16 @@ pub(super) fn refuse_binary(start: &[u8]) -> Result<()> {
 }
 
 /// Refuses XML documents that an RDF/XML parser would turn into meaningless statements.
-pub(super) fn refuse_xml_root(name: &str, namespace: &str, is_described: bool) -> Result<()> {
+pub(super) fn refuse_xml_root(
+    name: &str,
+    namespace: &str,
+    attributes: &Attributes,
+    is_vouched_for: bool,
+) -> Result<()> {
+    let is_described = attributes.iter().any(|(key, _)| key.ends_with(":about"));
+    // RDF/XML may do without `rdf:RDF`, but then any XML would pass for it.
+    let looks_like_rdf =
+        namespace.ends_with('#') || attributes.iter().any(|(_, value)| value == RDF);
     if name.eq_ignore_ascii_case("html") {
         Err(html())
     } else if name == "Ontology"
@@ -55,7 +65,7 @@ pub(super) fn refuse_xml_root(name: &str, namespace: &str, is_described: bool) -
         && !is_described
     {
         Err(Error::invalid("this is OWL/XML, not RDF/XML").with_hint(CONVERT))
-    } else if namespace.is_empty() {
+    } else if namespace.is_empty() || !(looks_like_rdf || is_vouched_for) {
         Err(Error::invalid(format!("this is XML with the root <{name}>, not RDF/XML"))
             .with_hint(NOT_RDF))
     } else {

@@ -9,16 +9,15 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::io::{self, BufRead, Cursor, Read};
 
-use oxrdf::vocab::rdf;
 use quick_xml::Reader;
 use quick_xml::escape::escape;
 use quick_xml::events::{BytesStart, Event};
 
 use super::entities::Entities;
 use super::xml_literal::{Attributes, Scope, XmlLiteral, split_name};
+use super::xml_rdf::RdfXml;
 use super::{LONGEST_TOKEN, line_breaks, sniff, token_too_long};
 use crate::error::excerpt;
-use crate::model::syntax::RDF;
 use crate::{Error, Result};
 
 /// The parser's time grows with the square of each of these.
@@ -26,11 +25,10 @@ const DEEPEST: usize = 4096;
 const MOST_ATTRIBUTES: usize = 2048;
 const MOST_NAMESPACES: usize = 2048;
 
-/// Stands in for `xml:lang=""`, which switches the language off but which the parser refuses.
-pub(super) const NO_LANGUAGE: &str = "x-kcs-none";
-
 pub(super) struct PlainXml<'a, R> {
     reader: Reader<io::Take<R>>,
+    /// Set if the document is RDF/XML.
+    pub(super) rdf: Option<RdfXml<'a>>,
     entities: Entities,
     /// The names of the open elements.
     open: Vec<String>,
@@ -52,6 +50,7 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
         reader.config_mut().check_end_names = false;
         Self {
             reader,
+            rdf: None,
             entities: Entities::default(),
             open: Vec::new(),
             scope: Scope::default(),
@@ -131,34 +130,21 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
             Some(literal) => {
                 escape(literal.start_tag(&name, &attributes, &self.scope)?).into_owned()
             }
-            None => self.start_tag(&name, &attributes)?,
+            None => self.start_tag(&name, attributes)?,
         };
         self.open.push(name);
         Ok(output)
     }
 
-    fn start_tag(&mut self, name: &str, attributes: &Attributes) -> Result<String> {
+    fn start_tag(&mut self, name: &str, mut attributes: Vec<(String, String)>) -> Result<String> {
+        if let Some(rdf) = &self.rdf
+            && rdf.rewrite(&mut attributes, &mut self.scope, self.line.get())?
+        {
+            self.literal = Some(XmlLiteral::default());
+        }
         let mut output = format!("<{name}");
-        for (key, value) in attributes {
-            let (key, value) = match (split_name(key), value.as_str()) {
-                (("xml", "lang"), "") => (key.clone(), NO_LANGUAGE),
-                ((prefix, "parseType"), "Literal") if self.scope.namespace(prefix) == RDF => {
-                    let is_allowed = |other: &str| {
-                        other == key || other.starts_with("xml") || other.ends_with(":ID")
-                    };
-                    if let Some((other, _)) =
-                        attributes.iter().find(|(other, _)| !is_allowed(other))
-                    {
-                        return Err(Error::invalid(format!(
-                            "an XML literal cannot have the attribute {other}"
-                        )));
-                    }
-                    self.literal = Some(XmlLiteral::default());
-                    (format!("{prefix}:datatype"), rdf::XML_LITERAL.as_str())
-                }
-                (_, value) => (key.clone(), value),
-            };
-            output.extend([" ", &key, "=\"", &escape(value), "\""]);
+        for (key, value) in &attributes {
+            output.extend([" ", key, "=\"", &escape(value), "\""]);
         }
         Ok(output + ">")
     }
@@ -167,9 +153,9 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
         if std::mem::replace(&mut self.has_root, true) {
             return Err(Error::invalid("there is a second root element"));
         }
+        let Some(rdf) = &self.rdf else { return Ok(()) };
         let (prefix, local) = split_name(name);
-        let is_described = attributes.iter().any(|(key, _)| key.ends_with(":about"));
-        sniff::refuse_xml_root(local, self.scope.namespace(prefix), is_described)
+        sniff::refuse_xml_root(local, self.scope.namespace(prefix), attributes, rdf.is_vouched_for)
     }
 
     fn attributes(&mut self, tag: &BytesStart<'_>) -> Result<Vec<(String, String)>> {

@@ -27,6 +27,11 @@ impl Scope {
         self.bindings.extend(attributes.iter().filter_map(binding));
     }
 
+    /// Binds something until the innermost open element ends.
+    pub(super) fn bind(&mut self, prefix: &str, namespace: &str) {
+        self.bindings.push((prefix.to_owned(), namespace.to_owned()));
+    }
+
     pub(super) fn leave(&mut self) {
         self.bindings.truncate(self.marks.pop().unwrap_or(0));
     }

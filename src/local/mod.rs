@@ -76,7 +76,7 @@ impl Cluster {
     }
 
     pub(crate) fn exists(&self) -> bool {
-        self.version().is_some()
+        self.data().exists()
     }
 
     pub(crate) fn is_running(&self) -> bool {
@@ -153,7 +153,7 @@ impl Cluster {
         let started = Instant::now();
         while !self.is_running() {
             let attempt = if self.has_live_server() {
-                Err(runner.failure("PostgreSQL is running but takes no connections"))
+                Err(runner.failure("PostgreSQL is running but takes no connections".to_owned()))
             } else {
                 // PostgreSQL takes these for live if their process id has been reused, or is a
                 // zombie's. It still refuses to start while an old backend holds shared memory.

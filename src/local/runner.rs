@@ -62,6 +62,8 @@ impl Runner {
             .env("LC_ALL", "C")
             .env("PGDATA", self.folder.join(data))
             .env_remove("KCS_DATABASE_URL");
+        // The server outlives us, and must not hold on to the locks and pipes of whoever ran us.
+        close_fds::set_fds_cloexec(3, &[]);
         // Unlike the descriptors that Rust opens, a duplicate is inherited.
         let inherited = File::open(&self.folder)
             .and_then(|folder| Ok(dup(folder)?))
@@ -77,15 +79,12 @@ impl Runner {
         if command.status().map_err(at(&path))?.success() {
             Ok(())
         } else {
-            Err(self.failure(&format!("{program} failed")))
+            Err(self.failure(format!("{program} failed: {}", self.log_tail())))
         }
     }
 
-    pub(super) fn failure(&self, what: &str) -> Error {
-        Error {
-            message: format!("{what}: {}", self.log_tail()),
-            hint: format!("see {}", self.log.display()),
-        }
+    pub(super) fn failure(&self, message: String) -> Error {
+        Error { message, hint: format!("see {}", self.log.display()) }
     }
 
     /// The last complaint in the log, or else its last line.

@@ -66,3 +66,20 @@ pub struct AuditEntry {
     /// How much went.
     pub losses: Losses,
 }
+
+/// Such as "3 statements, 1 update", or "nothing".
+impl std::fmt::Display for Losses {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let kinds = [
+            (self.statements, "statement"),
+            (self.updates, "update"),
+            (self.labels, "label"),
+            (self.terms, "term"),
+        ];
+        let counted = |(count, noun): (u64, &str)| {
+            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+        };
+        let lost: Vec<_> = kinds.into_iter().filter(|(count, _)| *count > 0).map(counted).collect();
+        f.write_str(&if lost.is_empty() { "nothing".to_owned() } else { lost.join(", ") })
+    }
+}

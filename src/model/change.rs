@@ -37,3 +37,20 @@ impl Counts {
         self == Self::default()
     }
 }
+
+/// What only the first has and what only the second has, each sorted and without repeats.
+pub(crate) fn difference<T: Ord + Copy>(mut first: Vec<T>, mut second: Vec<T>) -> (Vec<T>, Vec<T>) {
+    for list in [&mut first, &mut second] {
+        list.sort_unstable();
+        list.dedup();
+    }
+    let only = |one: &[T], other: &[T]| {
+        let mut rest = other.iter().peekable();
+        let is_alone = |item: &&T| {
+            while rest.next_if(|next| next < item).is_some() {}
+            rest.peek() != Some(item)
+        };
+        one.iter().filter(is_alone).copied().collect()
+    };
+    (only(&first, &second), only(&second, &first))
+}

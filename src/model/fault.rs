@@ -23,6 +23,14 @@ keywords! {
         Counts = "counts",
         /// Each label names a state that can be read.
         Labels = "labels",
+        /// Each branch knows what it was forked from, and includes only updates that were made.
+        Ancestry = "ancestry",
+        /// Each state's inferred statements are its closure, less its asserted statements.
+        Inferences = "inferences",
+        /// Each head's imported statements are those of its ontologies that are not explicit.
+        Imports = "imports",
+        /// The dictionary's keys are unique.
+        Keys = "keys",
     }
 }
 

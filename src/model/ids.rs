@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Uid;
+
 /// What a term is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TermKind {
@@ -21,6 +23,9 @@ pub(crate) struct TermId(pub(crate) i32);
 impl TermId {
     pub(crate) const DEFAULT_GRAPH: Self = Self(0);
 
+    /// An open place of a triple pattern.
+    pub(crate) const ANY: Self = Self(0);
+
     /// What is added to a literal's serial number; also the first serial number that is too high.
     pub(crate) const LITERALS: i32 = 1 << 30;
 
@@ -31,6 +36,12 @@ impl TermId {
             TermKind::Iri => serial,
             TermKind::Literal => serial + Self::LITERALS,
         })
+    }
+
+    /// For a provisional id: one of the same kind from the far end of the range, which no stored
+    /// term has.
+    pub(crate) fn unheard_of(self) -> Self {
+        Self::new(self.kind(), Self::LITERALS - self.0.abs() % Self::LITERALS)
     }
 
     pub(crate) fn serial(self) -> usize {
@@ -66,6 +77,14 @@ pub(crate) struct IdQuad {
 }
 
 impl IdQuad {
+    pub(crate) fn in_default_graph([subject, predicate, object]: IdTriple) -> Self {
+        Self { subject, predicate, object, graph: TermId::DEFAULT_GRAPH }
+    }
+
+    pub(crate) fn triple(self) -> IdTriple {
+        [self.subject, self.predicate, self.object]
+    }
+
     pub(crate) fn terms(self) -> [TermId; 4] {
         [self.subject, self.predicate, self.object, self.graph]
     }
@@ -87,4 +106,15 @@ impl From<[TermId; 4]> for IdQuad {
     fn from([subject, predicate, object, graph]: [TermId; 4]) -> Self {
         Self { subject, predicate, object, graph }
     }
+}
+
+/// Subject, predicate and object.
+pub(crate) type IdTriple = [TermId; 3];
+
+/// A statement with a run of states. `died` is [`Uid::NEVER`] if the run has not ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct IdPeriod {
+    pub(crate) triple: IdTriple,
+    pub(crate) born: Uid,
+    pub(crate) died: Uid,
 }

@@ -72,6 +72,16 @@ impl Default for BranchName {
     }
 }
 
+impl BranchName {
+    /// How the store's own name starts for a branch that was dropped and is still needed.
+    pub(crate) const RETIRED: &str = "(dropped) ";
+
+    /// A name from the store, which may be such a one.
+    pub(crate) fn stored(name: &str) -> Self {
+        Self(name.to_owned())
+    }
+}
+
 /// The name becomes part of a quoted SQL identifier, so this check also keeps that safe.
 fn repository_fault(text: &str) -> Option<&'static str> {
     let fits = text.len() <= 48

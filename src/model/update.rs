@@ -22,6 +22,8 @@ keywords! {
         Revert = "revert",
         /// History control made several updates into one.
         Aggregate = "aggregate",
+        /// The settings were changed, or the imported ontologies read again.
+        Configure = "configure",
     }
 }
 

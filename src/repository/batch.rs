@@ -9,18 +9,20 @@ use oxrdf::{BlankNode, Quad, QuadRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blank_labels::{FreshLabels, is_random};
+use super::inference::Derived;
 use super::{Branch, Stream, WriteOptions};
 use crate::formats::check_quad;
 use crate::model::{
     Action, AuditAction, Counts, IdQuad, Losses, Origin, Outcome, Pattern, Prefixes, Provenance,
-    TermId, Uid, UpdateKind, blank_nodes_mut, show_time,
+    Statements, TermId, Uid, UpdateKind, blank_nodes_mut, show_time,
 };
 use crate::store::ancestry::Clock;
 use crate::store::branches::Lineage;
 use crate::store::gaps::Gap;
+use crate::store::setups::Setup;
 use crate::store::updates::NewUpdate;
 use crate::store::{
-    Access, TermSet, Tx, View, audit, dictionary, gaps, history, labels, prefixes, rows,
+    Access, Schema, TermSet, Tx, View, audit, dictionary, gaps, history, labels, prefixes, rows,
     statistics, updates,
 };
 use crate::{Error, Result};
@@ -59,8 +61,12 @@ pub struct Batch {
     pub(super) fresh_labels: FreshLabels,
     /// For a merge: its source, and all that the source includes.
     pub(super) merged: Option<(Provenance, Clock)>,
+    /// Whether it takes a UID even if no statement changes.
+    pub(super) is_decision: bool,
+    pub(super) derived: Derived,
+    pub(super) schema: Schema,
+    pub(super) options: WriteOptions,
     kind: UpdateKind,
-    options: WriteOptions,
     pending: ChangeSet,
     /// The stored node for each blank node that the caller has added.
     nodes: HashMap<BlankNode, BlankNode>,
@@ -68,8 +74,8 @@ pub struct Batch {
     rounds: usize,
     /// Whether there is something to commit even if no statement changes.
     has_side_effects: bool,
-    /// What re-initialising has deleted.
-    wiped: Option<Losses>,
+    /// What re-initialising has deleted, and the time of the last update of that.
+    wiped: Option<(Losses, DateTime<Utc>)>,
     /// Set while changes are being sent, and so for good if that fails or is cancelled.
     is_broken: bool,
 }
@@ -82,17 +88,22 @@ impl Batch {
     ) -> Result<Self> {
         options.check()?;
         let is_reinit = kind == UpdateKind::Reinit;
+        let schema = branch.schema.clone();
         let mut tx =
-            branch.schema.begin(if is_reinit { Access::Exclusive } else { Access::Write }).await?;
+            schema.begin(if is_reinit { Access::Exclusive } else { Access::Write }).await?;
         let mut branch = Lineage::lock(&mut tx, &branch.name).await?;
         options.check_head(branch.head())?;
-        let mut wiped = Losses::default();
-        let replaces_history = is_reinit && branch.head() > Uid::ZERO;
+        let mut wiped = None;
         if is_reinit {
-            wiped = history::wipe(&mut tx, &branch).await?;
+            let (_, last_time) = updates::clock(&mut tx, &branch.view(branch.head())).await?;
+            wiped = Some(history::wipe(&mut tx, &branch).await?).zip(last_time);
             branch = Lineage::load(&mut tx, &branch.name).await?;
         }
+        let setup = Setup::load(&mut tx, branch.setup).await?;
         Ok(Self {
+            derived: Derived::new(setup, is_reinit || branch.head() == Uid::ZERO),
+            is_decision: wiped.is_some(),
+            schema,
             next: branch.view(branch.head().next()?),
             tx,
             branch,
@@ -106,7 +117,7 @@ impl Batch {
             nodes: HashMap::new(),
             rounds: 0,
             has_side_effects: false,
-            wiped: replaces_history.then_some(wiped),
+            wiped,
             is_broken: false,
         })
     }
@@ -135,11 +146,11 @@ impl Batch {
         self.push(Action::Remove, quad.into().into_owned()).await
     }
 
-    /// The statements that match a pattern, with the batch's changes so far.
+    /// The statements that match a pattern, with the batch's changes so far and what follows from them.
     pub fn statements(&mut self, mut pattern: Pattern) -> Stream<'_, Quad> {
         self.rename(pattern.blank_nodes_mut());
         Box::pin(try_stream! {
-            self.flush().await?;
+            self.flush(pattern.statements != Statements::Explicit).await?;
             let rows = self.next.visible().matching(&mut self.tx, &pattern).await?;
             for await quad in rows.quads(&mut self.tx, false) {
                 yield quad?;
@@ -149,20 +160,28 @@ impl Batch {
 
     /// Stores the batch as one update, durably. A batch with no effect takes no UID.
     pub async fn commit(mut self) -> Result<Outcome> {
-        self.flush().await?;
+        self.flush(true).await?;
+        self.explain_survivors().await?;
         let before = self.branch.view(self.branch.head());
-        if self.rounds > 1 {
+        if self.rounds.max(self.derived.rounds) > 1 {
             rows::squash(&mut self.tx, self.branch.id(), self.next.uid()).await?;
             self.counts =
                 rows::count_explicit(&mut self.tx, self.branch.id(), self.next.uid()).await?;
         }
-        let changed = !self.counts.is_empty() || self.wiped.is_some();
+        let has_new_setup = self.derived.setup != self.derived.stored_setup;
+        if has_new_setup {
+            self.derived.setup.assign(&mut self.tx, &self.branch).await?;
+        }
+        let changed = !self.counts.is_empty() || self.is_decision || has_new_setup;
         if changed {
             self.record(&before).await?;
+        } else if self.derived.rows > 0 {
+            // Axioms wait for the first real update.
+            rows::discard(&mut self.tx, &self.next).await?;
         }
         let head = if changed { self.next.uid() } else { before.uid() };
         if let Some((_, clock)) = &self.merged {
-            // Even a merge that changes nothing has settled its conflicts for good.
+            // A merge that changes nothing has found that the head includes the source already.
             self.has_side_effects |= clock.pass_to(&mut self.tx, self.branch.id(), head).await?;
         }
         let WriteOptions { user, message, label, dry_run, .. } = &self.options;
@@ -202,6 +221,12 @@ impl Batch {
         self.counts.removed += removed.len() as u64;
         self.counts.added += added.len() as u64;
         self.rounds += 1;
+        if !self.derived.is_off() {
+            if matches!(self.kind, UpdateKind::Edit | UpdateKind::Patch) {
+                self.note_removals(&remove, &removed);
+            }
+            self.derived.backlog.touched.extend(removed.into_iter().chain(added));
+        }
         Ok(())
     }
 
@@ -246,12 +271,13 @@ impl Batch {
         self.rename(blank_nodes_mut(&mut quad));
         self.pending.push(action, quad.as_ref())?;
         if self.pending.changes.len() >= MOST_PENDING {
-            self.flush().await?;
+            self.flush(false).await?;
         }
         Ok(())
     }
 
-    async fn flush(&mut self) -> Result<()> {
+    /// Sends the pending changes, and draws their consequences if it `derives`.
+    async fn flush(&mut self, derives: bool) -> Result<()> {
         if std::mem::replace(&mut self.is_broken, true) {
             return Err(Error::invalid("an earlier step of the batch failed or was cancelled")
                 .with_hint("nothing was stored; begin a new batch"));
@@ -259,6 +285,9 @@ impl Batch {
         if !self.pending.changes.is_empty() {
             let pending = std::mem::take(&mut self.pending);
             self.apply_set(pending).await?;
+        }
+        if derives {
+            self.derive().await?;
         }
         self.is_broken = false;
         Ok(())
@@ -273,9 +302,14 @@ impl Batch {
     }
 
     async fn record(&mut self, before: &View) -> Result<()> {
-        statistics::refresh_after(&mut self.tx, self.counts.added + self.counts.removed).await?;
+        statistics::refresh_after(
+            &mut self.tx,
+            self.counts.added + self.counts.removed + self.derived.rows,
+        )
+        .await?;
         let (now, previous) = updates::clock(&mut self.tx, before).await?;
-        let time = choose_time(self.options.time, previous, now)?;
+        let time =
+            choose_time(self.options.time, previous.or(self.wiped.map(|(_, time)| time)), now)?;
         let update = NewUpdate {
             uid: self.next.uid(),
             kind: self.kind,
@@ -287,8 +321,10 @@ impl Batch {
             recorded: now,
         };
         updates::append(&mut self.tx, &self.branch, &update).await?;
-        if let Some(wiped) = self.wiped {
+        if let Some((wiped, _)) = self.wiped {
             let losses = Losses { terms: dictionary::free_unused(&mut self.tx).await?, ..wiped };
+            self.warnings
+                .push(format!("re-initialising deletes the history of all graphs: {losses}"));
             let detail = format!("history up to state {}", before.uid());
             let entry = self.options.audit_entry(
                 AuditAction::Reinit,

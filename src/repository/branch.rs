@@ -76,6 +76,9 @@ impl Branch {
 
     /// The branch's stored prefixes.
     pub async fn prefixes(&self) -> Result<Prefixes> {
+        if self.schema.is_unborn().await? {
+            return Ok(Prefixes::default());
+        }
         let (mut tx, branch) = self.read().await?;
         prefixes::load(&mut tx, &branch).await
     }

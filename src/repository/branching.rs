@@ -1,11 +1,9 @@
-//! Making, listing and dropping branches, and undoing updates.
+//! Making, listing and dropping branches.
 
 use super::resolve::Resolved;
-use super::{Batch, Branch, Pruned, Repository, WriteOptions};
-use crate::model::{
-    AuditAction, BranchInfo, BranchName, Losses, Outcome, Revision, Statements, UpdateKind,
-};
-use crate::store::{Access, View, audit, branches, history, labels};
+use super::{Branch, Pruned, Repository, WriteOptions};
+use crate::model::{AuditAction, BranchInfo, BranchName, Losses, Revision};
+use crate::store::{Access, audit, branches, history, labels};
 use crate::{Error, Result};
 
 impl Repository {
@@ -15,13 +13,16 @@ impl Repository {
     }
 
     /// Deletes a branch with its own history. Branches made from it keep theirs.
+    ///
+    /// If two other branches last agreed at one of its states, its history is kept out of sight
+    /// for their next merge. History control frees it once it is no longer needed.
     pub async fn drop_branch(&self, name: &BranchName, options: WriteOptions) -> Result<Pruned> {
         if *name == BranchName::default() {
             return Err(Error::invalid("the branch 'main' cannot be dropped")
                 .with_hint("drop the repository, or import with --mode reinit"));
         }
         let (mut pruning, branch) = self.branch(name).begin_pruning(options).await?;
-        let losses = history::drop_branch(&mut pruning.tx, &branch).await?;
+        let losses = history::retire(&mut pruning.tx, &branch).await?;
         pruning.note(
             AuditAction::DropBranch,
             format!("its head was {}", branch.head()),
@@ -64,32 +65,5 @@ impl Branch {
         .await?;
         tx.finish(!options.dry_run).await?;
         Ok(info)
-    }
-
-    /// Undoes, in a new update, the explicit changes of the update that led to a state.
-    pub async fn revert(&self, update: &Revision, options: WriteOptions) -> Result<Outcome> {
-        let mut batch = Batch::begin(self, UpdateKind::Revert, options).await?;
-        let after = Resolved::revision(&mut batch.tx, &self.name, update).await?;
-        let before = after.clone().back(&mut batch.tx, 1).await?;
-        batch.default_message(format!("Revert {}", after.provenance()));
-        batch.follow(&after.view(), &before.view()).await?;
-        batch.commit().await
-    }
-
-    /// Brings back the explicit statements of an earlier state, all and only those, in a new update.
-    pub async fn revert_to(&self, state: &Revision, options: WriteOptions) -> Result<Outcome> {
-        let mut batch = Batch::begin(self, UpdateKind::Revert, options).await?;
-        let wanted = Resolved::revision(&mut batch.tx, &self.name, state).await?;
-        batch.default_message(format!("Return to {}", wanted.provenance()));
-        batch.follow(&batch.branch.view(batch.branch.head()), &wanted.view()).await?;
-        batch.commit().await
-    }
-}
-
-impl Batch {
-    /// Makes the changes that turn one state into another.
-    async fn follow(&mut self, from: &View, to: &View) -> Result<()> {
-        let changes = from.difference(to, Statements::Explicit).id_changes(&mut self.tx).await?;
-        self.apply(changes).await
     }
 }

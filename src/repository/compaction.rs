@@ -1,16 +1,15 @@
 //! Keeping a growing history in hand: clearing it, and aggregating updates.
 
 use chrono::{DateTime, Utc};
-use futures_util::TryStreamExt;
 
 use super::pruning::Pruning;
 use super::resolve::Resolved;
 use super::{Branch, Pruned, WriteOptions};
-use crate::model::{AuditAction, Revision, Statements, Uid, Update, keywords};
+use crate::model::{AuditAction, Losses, Revision, Statements, Uid, Update, keywords};
 use crate::store::branches::Lineage;
 use crate::store::gaps::{self, Gap};
 use crate::store::history::{self, Range};
-use crate::store::{Tx, labels, updates};
+use crate::store::{Tx, inferred, labels, updates};
 use crate::{Error, Result};
 
 keywords! {
@@ -73,7 +72,9 @@ impl Branch {
         let (mut pruning, branch) = self.begin_pruning(options).await?;
         let tx = &mut pruning.tx;
         let uid = own_state(tx, &branch, state).await?;
-        if let Some(Update { uid, time, .. }) = last_update(tx, &branch, uid).await? {
+        if let Some(Update { uid, time, .. }) = updates::last(tx, &branch, uid).await? {
+            let was_cleared = inferred::first_state(tx, &branch).await? == uid
+                && !gaps::is_readable(tx, &branch, Uid::ZERO).await?;
             let losses =
                 history::clear_before(tx, &branch, uid, calendar == Calendar::Keep).await?;
             let gap = Gap {
@@ -84,12 +85,14 @@ impl Branch {
                 until: time,
             };
             let kept = if calendar == Calendar::Keep { ", keeping the calendar" } else { "" };
-            pruning.note(
-                AuditAction::ClearBefore,
-                format!("states before {uid}{kept}"),
-                losses,
-                Some(gap),
-            );
+            if !was_cleared || losses != Losses::default() {
+                pruning.note(
+                    AuditAction::ClearBefore,
+                    format!("states before {uid}{kept}"),
+                    losses,
+                    Some(gap),
+                );
+            }
         }
         pruning.finish().await
     }
@@ -112,7 +115,7 @@ impl Branch {
             )));
         }
         gaps::check(tx, &branch, range.into).await?;
-        let newest = last_update(tx, &branch, last).await?;
+        let newest = updates::last(tx, &branch, last).await?;
         if range.first < last && newest.is_some_and(|update| update.uid >= range.first) {
             pruning.aggregate(&branch, range, aggregate.labels).await?;
         }
@@ -198,8 +201,4 @@ async fn own_state(tx: &mut Tx, branch: &Lineage, revision: &Revision) -> Result
         branch.name
     ))
     .with_hint(format!("to change that branch's history, use --branch {}", state.branch.name)))
-}
-
-async fn last_update(tx: &mut Tx, branch: &Lineage, uid: Uid) -> Result<Option<Update>> {
-    Ok(updates::log(tx, branch, uid, Some(1)).try_collect::<Vec<_>>().await?.pop())
 }

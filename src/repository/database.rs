@@ -2,7 +2,9 @@
 
 use super::Branch;
 use crate::Result;
-use crate::model::{AuditEntry, BranchName, RepositoryName};
+use crate::model::{AuditEntry, BranchName, RepositoryName, Settings};
+use crate::store::branches::Lineage;
+use crate::store::setups::Setup;
 use crate::store::{Access, Pool, Schema, audit};
 
 /// A PostgreSQL database that holds repositories. Clones share a pool of connections.
@@ -39,10 +41,22 @@ impl Database {
         }
     }
 
-    /// Creates a repository with an empty branch `main`.
+    /// Creates a repository with an empty branch `main`, which derives nothing.
     pub async fn create_repository(&self, name: &RepositoryName) -> Result<Repository> {
+        self.create_repository_with(name, Settings::default()).await
+    }
+
+    /// Creates a repository whose `main` has these settings from its first update on.
+    pub async fn create_repository_with(
+        &self,
+        name: &RepositoryName,
+        settings: Settings,
+    ) -> Result<Repository> {
         let schema = Schema::new(&self.pool, name);
-        schema.create().await?.commit().await?;
+        let mut tx = schema.create().await?;
+        let main = Lineage::load(&mut tx, &BranchName::default()).await?;
+        Setup { settings, ontologies: Vec::new() }.assign(&mut tx, &main).await?;
+        tx.commit().await?;
         Ok(Repository { schema })
     }
 

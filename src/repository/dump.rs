@@ -7,10 +7,11 @@ use async_stream::try_stream;
 use futures_util::future::try_join;
 use tokio::sync::mpsc;
 
-use super::{Database, Repository, Stream, blocking};
+use super::{Database, Repository, Stream};
 use crate::formats::{Source, dump};
 use crate::model::RepositoryName;
 use crate::store::{Access, FORMAT, Schema, Tx, bulk, statistics, transfer};
+use crate::task::blocking;
 use crate::{Error, Result};
 
 /// How many bytes of rows make a frame.

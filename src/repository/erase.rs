@@ -1,22 +1,47 @@
-//! Removing statements from all history, and checking that a repository is sound.
+//! Removing statements from all history.
 
 use oxrdf::TermRef;
 
-use super::{Pruned, Repository, WriteOptions};
-use crate::model::{AuditAction, Fault, Losses, Pattern};
-use crate::store::{Access, Tx, dictionary, history, verify};
+use super::ontologies::import_patterns;
+use super::{Pruned, Repository, WriteOptions, replay};
+use crate::model::{AuditAction, Losses, Pattern};
+use crate::store::{Tx, dictionary, erasure};
 use crate::{Error, Result};
 
-/// A shorter text turns up in messages by chance.
-const SHORTEST_MENTION: usize = 4;
+/// What to erase.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Erasure {
+    pattern: Pattern,
+    redacts: bool,
+}
+
+/// The statements that match, whatever their origin.
+impl From<Pattern> for Erasure {
+    fn from(pattern: Pattern) -> Self {
+        Self { pattern, redacts: false }
+    }
+}
+
+impl Erasure {
+    /// Also puts `[erased]` in place of the erased terms' text in messages and the audit log.
+    pub fn redact(self, redacts: bool) -> Self {
+        Self { redacts, ..self }
+    }
+}
 
 impl Repository {
-    /// Removes the statements that match from every state of every branch, whatever their origin,
-    /// and the terms that nothing else uses.
+    /// Removes statements from every state of every branch, with what was inferred only from them
+    /// and the terms that nothing else uses. The warnings say where their text can still be found.
     ///
-    /// The options' message is the reason, and is required. The audit log keeps who, when, why and
-    /// how many, and not the pattern.
-    pub async fn erase(&self, pattern: Pattern, options: WriteOptions) -> Result<Pruned> {
+    /// The options' message is the reason, and is required; an expected head is that of `main`. The
+    /// audit log keeps who, when, why and how many, and not the pattern.
+    pub async fn erase(
+        &self,
+        erasure: impl Into<Erasure>,
+        options: WriteOptions,
+    ) -> Result<Pruned> {
+        let Erasure { pattern, redacts } = erasure.into();
         if pattern == Pattern::any().statements(pattern.statements) {
             return Err(Error::invalid(
                 "erasing needs a subject, a predicate, an object or a graph",
@@ -27,48 +52,78 @@ impl Repository {
             return Err(Error::invalid("erasing needs a reason"));
         }
         let (mut pruning, _) = self.main().begin_pruning(options).await?;
-        let statements = history::erase(&mut pruning.tx, &pattern).await?;
+        let tx = &mut pruning.tx;
+        let rows = erasure::matching(tx, &pattern).await?;
+        let terms = erasure::terms_of(tx, &rows).await?;
+        let mut warnings = Vec::from_iter(imports_warning(tx, &pattern).await?);
+        let mut statements = erasure::erase(tx, &pattern).await?;
+        if statements > 0 {
+            statements = statements.saturating_add_signed(replay::correct(tx).await?);
+        }
+        if rows.count(tx).await? > 0 {
+            warnings.push(
+                "some matching statements follow from others that stay, so they stay as inferred"
+                    .to_owned(),
+            );
+        }
         pruning.note(
             AuditAction::Erase,
             "matching statements".to_owned(),
             Losses { statements, ..Losses::default() },
             None,
         );
-        pruning.sweep().await?;
-        let named = [
-            ("subject", pattern.subject.as_ref().map(Into::into)),
-            ("object", pattern.object.as_ref().map(Into::into)),
-        ];
-        for (place, term) in named.into_iter().filter_map(|(place, term)| Some((place, term?))) {
-            let warnings = remains(&mut pruning.tx, place, term, &pruning.options.message).await?;
-            pruning.warnings.extend(warnings);
-        }
-        pruning.record().await
-    }
+        pruning.settle().await?;
 
-    /// Checks the store's invariants, beside running writers. Lists up to 20 faults of each kind.
-    pub async fn verify(&self) -> Result<Vec<Fault>> {
-        verify::faults(&mut self.schema.begin(Access::Read).await?).await
+        let tx = &mut pruning.tx;
+        let ids: Vec<_> = terms.iter().map(|(id, _)| *id).collect();
+        let (remaining, orphans) =
+            (erasure::remaining(tx, &ids).await?, erasure::orphans(tx, &ids).await?);
+        let gone: Vec<_> = terms
+            .into_iter()
+            .filter(|(id, _)| !remaining.contains(id))
+            .map(|(_, text)| text)
+            .collect();
+        if redacts {
+            erasure::redact(tx, &gone).await?;
+        }
+        warnings.extend(terms_in_use(tx, &pattern).await?);
+        warnings.extend(orphans.iter().take(20).map(|label| {
+            format!("the blank node _:{label} is still described; erase it as a subject too")
+        }));
+        warnings.extend(
+            erasure::mentions(tx, &gone)
+                .await?
+                .iter()
+                .map(|place| format!("erased text stays in {place}")),
+        );
+        pruning.warnings.append(&mut warnings);
+        pruning.commit().await
     }
 }
 
-/// Where the text of a term of the pattern is still to be found.
-async fn remains(tx: &mut Tx, place: &str, term: TermRef<'_>, reason: &str) -> Result<Vec<String>> {
-    let mut warnings = Vec::new();
-    if dictionary::find(tx, term).await?.is_some() {
-        warnings.push(format!(
-            "the {place} stays in the dictionary, because statements that do not match use it"
-        ));
+async fn imports_warning(tx: &mut Tx, pattern: &Pattern) -> Result<Option<String>> {
+    for pattern in import_patterns(pattern) {
+        if erasure::matching(tx, &pattern).await?.count(tx).await? > 0 {
+            return Ok(Some("what an erased statement imported stays in the states that had it; `kcs ontology refresh` removes it from a head".to_owned()));
+        }
     }
-    let text = match term {
-        TermRef::NamedNode(iri) => iri.as_str(),
-        TermRef::BlankNode(node) => node.as_str(),
-        TermRef::Literal(literal) => literal.value(),
-    };
-    if text.len() >= SHORTEST_MENTION
-        && (reason.contains(text) || history::mentions(tx, text).await? > 0)
-    {
-        warnings.push(format!("the {place}'s text stays in a message, reason, label or prefix"));
+    Ok(None)
+}
+
+async fn terms_in_use(tx: &mut Tx, pattern: &Pattern) -> Result<Vec<String>> {
+    let named: [(_, Option<TermRef<'_>>); 2] = [
+        ("subject", pattern.subject.as_ref().map(Into::into)),
+        ("object", pattern.object.as_ref().map(Into::into)),
+    ];
+    let mut warnings = Vec::new();
+    for (place, term) in named {
+        if let Some(term) = term
+            && dictionary::find(tx, term).await?.is_some()
+        {
+            warnings.push(format!(
+                "the {place} stays in the dictionary, because other statements use it"
+            ));
+        }
     }
     Ok(warnings)
 }

@@ -1,18 +1,18 @@
 //! Checking in files.
 
-use futures_util::TryStreamExt;
 use oxrdf::{GraphName, NamedNode};
 use rustc_hash::FxHashMap;
 
 use super::upload::Upload;
-use super::{Batch, Branch, WriteOptions, blocking};
+use super::{Batch, Branch, WriteOptions};
 use crate::Result;
 use crate::formats::{ReadOptions, Source, blank};
 use crate::model::{
     Action, IdQuad, Origin, Outcome, Prefixes, Statements, TermId, TermKind, Uid, UpdateKind,
-    keywords,
+    difference, keywords,
 };
-use crate::store::{Relation, bulk, dictionary};
+use crate::store::{Relation, bulk, dictionary, rows};
+use crate::task::blocking;
 
 /// From this many statements on, a first import builds the indexes after loading.
 const BULK: usize = 10_000;
@@ -43,6 +43,7 @@ pub struct Import {
     pub(super) graph: Option<GraphName>,
     pub(super) reading: ReadOptions,
     pub(super) allow_empty: bool,
+    imports_namespaces: bool,
 }
 
 impl Import {
@@ -54,6 +55,7 @@ impl Import {
             graph: None,
             reading: ReadOptions::default(),
             allow_empty: false,
+            imports_namespaces: false,
         }
     }
 
@@ -83,17 +85,26 @@ impl Import {
     pub fn allow_empty(self, allow_empty: bool) -> Self {
         Self { allow_empty, ..self }
     }
+
+    /// Imports the ontology of each namespace that the files declare and the catalogue lists. The
+    /// target gets the statement `<urn:kcs:namespaces> owl:imports <namespace>` to that end.
+    pub fn import_namespaces(self, imports_namespaces: bool) -> Self {
+        Self { imports_namespaces, ..self }
+    }
 }
 
 impl Branch {
     /// Checks in files. They are read to their end before the branch is locked.
     pub async fn import(&self, import: Import, options: WriteOptions) -> Result<Outcome> {
-        let mode = import.mode;
+        let Import { mode, imports_namespaces, .. } = import;
         let mut upload = blocking(|| Upload::read(import)).await?;
         let kind = if mode == ImportMode::Reinit { UpdateKind::Reinit } else { UpdateKind::Import };
         let mut batch = Batch::begin(self, kind, options).await?;
         batch.warnings.append(&mut upload.warnings);
         batch.adopt_prefixes(&upload.prefixes).await?;
+        if imports_namespaces {
+            upload.import_namespaces(&batch.derived.setup.settings)?;
+        }
         let may_load = upload.quads.len() >= BULK && batch.branch.head() == Uid::ZERO;
         if may_load && let Some(load) = bulk::Load::try_begin(&mut batch.tx).await? {
             batch.load(upload, load).await?;
@@ -126,7 +137,7 @@ impl Batch {
     }
 
     /// Fills an empty repository, where provisional ids can be the real ones.
-    async fn load(&mut self, upload: Upload, load: bulk::Load) -> Result<()> {
+    async fn load(&mut self, upload: Upload, mut load: bulk::Load) -> Result<()> {
         let Upload { mut terms, mut quads, blank_nodes, .. } = upload;
         let nodes = (0..blank_nodes)
             .map(|_| terms.term(&self.fresh_labels.next()))
@@ -135,16 +146,38 @@ impl Batch {
             *quad = quad.map(|term| if term.is_blank() { nodes[term.serial() - 1] } else { term });
         }
         load.terms(&mut self.tx, terms).await?;
-        load.rows(&mut self.tx, &self.next, Origin::Explicit, &quads).await?;
+        rows::append(&mut self.tx, &self.next, Origin::Explicit, &quads).await?;
         self.counts.added = quads.len() as u64;
+        drop(quads);
+        self.derive().await?;
         load.finish(&mut self.tx).await
     }
 
     async fn check_in(&mut self, upload: Upload, mode: ImportMode) -> Result<()> {
+        let lacks_graphs = upload.target.is_none()
+            && upload.quads.iter().all(|quad| quad.graph == TermId::DEFAULT_GRAPH);
+        let (quads, target) =
+            self.store_terms(upload, self.next.visible().of(Statements::Explicit)).await?;
+        let stored =
+            if mode == ImportMode::Update { target.ids(&mut self.tx).await? } else { Vec::new() };
+        let (removed, added) = difference(stored, quads);
+        if lacks_graphs && removed.iter().any(|quad| quad.graph != TermId::DEFAULT_GRAPH) {
+            self.warnings.push("a format of quads stands for the whole dataset, so this empties the named graphs; --graph default would leave them".to_owned());
+        }
+        let changes = removed.into_iter().map(|quad| (Action::Remove, quad));
+        self.apply(changes.chain(added.into_iter().map(|quad| (Action::Add, quad))).collect()).await
+    }
+
+    /// An upload's statements with stored ids, and the part of `stored` that it targets, whose
+    /// blank nodes they share where they can.
+    pub(super) async fn store_terms(
+        &mut self,
+        upload: Upload,
+        mut stored: Relation,
+    ) -> Result<(Vec<IdQuad>, Relation)> {
         let Upload { terms, mut quads, blank_nodes, target, .. } = upload;
         let ids = dictionary::store(&mut self.tx, terms, |_| true).await?;
         rename(&mut quads, |term| if term.is_blank() { Ok(term) } else { ids.stored(term) })?;
-        let mut stored = self.next.visible().of(Statements::Explicit);
         if let Some(graph) = target {
             stored = stored.in_graph(ids.stored(graph)?);
         }
@@ -153,12 +186,7 @@ impl Batch {
             let nodes = self.identify_blank_nodes(&quads, blank_nodes, &stored).await?;
             rename(&mut quads, |term| Ok(nodes.get(&term).copied().unwrap_or(term)))?;
         }
-        let changes = if mode == ImportMode::Update {
-            self.changes_towards(quads, &stored).await?
-        } else {
-            quads.into_iter().map(|quad| (Action::Add, quad)).collect()
-        };
-        self.apply(changes).await
+        Ok((quads, stored))
     }
 
     /// A stored node for each incoming one: that of an unchanged group, or else a new one.
@@ -182,29 +210,6 @@ impl Batch {
             self.fresh_nodes(all.filter(|node| !nodes.contains_key(node)).collect()).await?;
         nodes.extend(fresh);
         Ok(nodes)
-    }
-
-    /// What makes `stored` hold exactly `wanted`.
-    async fn changes_towards(
-        &mut self,
-        mut wanted: Vec<IdQuad>,
-        stored: &Relation,
-    ) -> Result<Vec<(Action, IdQuad)>> {
-        wanted.sort_unstable();
-        let mut is_stored = vec![false; wanted.len()];
-        let mut changes = Vec::new();
-        let mut batches = stored.id_batches(&mut self.tx);
-        while let Some(batch) = batches.try_next().await? {
-            for quad in batch {
-                match wanted.binary_search(&quad) {
-                    Ok(index) => is_stored[index] = true,
-                    Err(_) => changes.push((Action::Remove, quad)),
-                }
-            }
-        }
-        let new = wanted.into_iter().zip(is_stored).filter(|(_, is_stored)| !is_stored);
-        changes.extend(new.map(|(quad, _)| (Action::Add, quad)));
-        Ok(changes)
     }
 }
 

@@ -11,12 +11,16 @@ mod database;
 mod diff;
 mod dump;
 mod erase;
+mod explain;
 mod export;
 mod import;
+mod inference;
 mod merge;
+mod ontologies;
 mod options;
 mod patch;
 mod pruning;
+mod replay;
 mod resolve;
 mod state;
 mod upload;
@@ -28,6 +32,7 @@ pub use branch::Branch;
 pub use compaction::{Aggregate, Calendar, LabelFate};
 pub use database::{Database, Repository};
 pub use diff::Diff;
+pub use erase::Erasure;
 pub use export::Export;
 pub use import::{Import, ImportMode};
 pub use merge::{Merge, Merged};
@@ -39,15 +44,3 @@ pub use state::State;
 ///
 /// It holds a connection until it ends or is dropped.
 pub type Stream<'a, T> = BoxStream<'a, crate::Result<T>>;
-
-/// The JSON-LD parser recurses for each level of nesting. Only what is used of this takes memory.
-const PARSER_STACK: usize = 256 << 20;
-
-/// Runs work that blocks, such as parsing a file, on a thread of its own.
-async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> crate::Result<T> + Send + 'static,
-) -> crate::Result<T> {
-    let (sender, receiver) = tokio::sync::oneshot::channel();
-    std::thread::Builder::new().stack_size(PARSER_STACK).spawn(|| drop(sender.send(work())))?;
-    receiver.await.map_err(|_| crate::Error::invalid("the parser failed on this input"))?
-}

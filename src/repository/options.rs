@@ -1,8 +1,10 @@
 //! Who writes, why, and on what terms.
 
+use std::sync::Arc;
+
 use chrono::{DateTime, Utc};
 
-use crate::model::{AuditAction, BranchName, LabelName, Losses, Uid};
+use crate::model::{AuditAction, BranchName, Fetch, LabelName, Losses, Uid};
 use crate::store::audit::NewEntry;
 use crate::{Error, ErrorKind, Result};
 
@@ -25,6 +27,7 @@ pub struct WriteOptions {
     pub(super) expect: Option<Uid>,
     pub(super) label: Option<LabelName>,
     pub(super) dry_run: bool,
+    pub(super) fetch: Option<Arc<dyn Fetch>>,
 }
 
 impl WriteOptions {
@@ -37,6 +40,7 @@ impl WriteOptions {
             expect: None,
             label: None,
             dry_run: false,
+            fetch: None,
         }
     }
 
@@ -64,6 +68,12 @@ impl WriteOptions {
     /// Does all the work and reports it, but stores nothing.
     pub fn dry_run(self, dry_run: bool) -> Self {
         Self { dry_run, ..self }
+    }
+
+    /// Lets this write download the imported ontologies that it needs, from wherever the data says.
+    /// Do not set it for data from people who may not use your network.
+    pub fn fetch_imports(self, fetch: Arc<dyn Fetch>) -> Self {
+        Self { fetch: Some(fetch), ..self }
     }
 
     /// Refuses what could not be recorded.

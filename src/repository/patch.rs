@@ -3,11 +3,12 @@
 use oxrdf::NamedNode;
 
 use super::batch::ChangeSet;
-use super::{Batch, Branch, WriteOptions, blocking};
+use super::{Batch, Branch, WriteOptions};
 use crate::Result;
 use crate::formats::Source;
 use crate::formats::patch::{self, Row};
 use crate::model::{Outcome, UpdateKind};
+use crate::task::blocking;
 
 impl Branch {
     /// Applies an RDF Patch as one update. Its blank-node labels are the store's own.

@@ -52,14 +52,17 @@ impl Resolved {
         if steps == 0 {
             return Ok(self);
         }
-        if let Some(uid) = updates::back(tx, &self.view(), steps).await? {
-            return Self::uid(tx, self.branch, uid).await;
+        let uid = updates::back(tx, &self.view(), steps).await?;
+        if uid.is_none_or(|uid| uid == Uid::ZERO) {
+            gaps::check_beginning(tx, &self.branch, self.uid).await?;
         }
-        gaps::check(tx, &self.branch, Uid::ZERO).await?;
-        Err(Error::not_found(format!(
-            "there is no state {steps} updates before state {}",
-            self.uid
-        )))
+        let too_far = || {
+            Error::not_found(format!(
+                "there is no state {}~{steps}: the history is not that long",
+                self.uid
+            ))
+        };
+        Self::uid(tx, self.branch.clone(), uid.ok_or_else(too_far)?).await
     }
 
     pub(super) fn provenance(&self) -> Provenance {

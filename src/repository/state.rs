@@ -7,7 +7,9 @@ use oxrdf::{GraphName, Quad};
 
 use super::resolve::Resolved;
 use super::{Diff, Stream};
-use crate::model::{Blame, BranchName, Lifetime, Pattern, Revision, Statements, Uid, Update};
+use crate::model::{
+    Blame, BranchName, Lifetime, Pattern, Revision, Statements, Uid, Update, UpdateKind,
+};
 use crate::store::branches::Lineage;
 use crate::store::{Access, Schema, Tx, updates};
 use crate::{Error, ErrorKind, Result};
@@ -114,9 +116,16 @@ impl State {
         self.log(Some(1)).try_next().await
     }
 
-    /// The state before that update.
+    /// The state that that update started from; for one that re-initialised, the empty state.
     pub async fn previous(&self) -> Result<Self> {
         let (mut tx, state) = self.read().await?;
+        let last = updates::last(&mut tx, &state.branch, state.uid).await?;
+        if last.is_some_and(|update| update.kind == UpdateKind::Reinit) {
+            return Ok(Self::new(
+                &self.schema,
+                &Resolved::uid(&mut tx, state.branch, Uid::ZERO).await?,
+            ));
+        }
         Ok(Self::new(&self.schema, &state.back(&mut tx, 1).await?))
     }
 

@@ -1,15 +1,24 @@
 //! Files, parsed and numbered before any lock is taken.
 
+use std::collections::BTreeSet;
 use std::sync::mpsc;
 
-use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, TermRef};
+use oxrdf::vocab::rdf;
+use oxrdf::{
+    BlankNode, GraphName, GraphNameRef, NamedNodeRef, NamedOrBlankNode, Quad, QuadRef, TermRef,
+};
 use rustc_hash::FxHashMap;
 
 use super::import::{Import, ImportMode};
+use super::ontologies::{OWL_IMPORTS, imports_are_off};
 use crate::formats::{self, Document, Source};
-use crate::model::{IdQuad, Prefixes, TermId, TermKind};
+use crate::model::{IdQuad, Prefixes, Settings, TermId, TermKind, stem};
 use crate::store::TermSet;
 use crate::{Error, Result};
+
+const ONTOLOGY: NamedNodeRef<'_> =
+    NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#Ontology");
+const NAMESPACES: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:kcs:namespaces");
 
 /// How many statements pass from the parser to the numbering at a time.
 const BATCH: usize = 512;
@@ -24,6 +33,7 @@ pub(super) struct Upload {
     /// The one graph that the files describe, or `None` for the whole dataset.
     pub(super) target: Option<TermId>,
     pub(super) prefixes: Prefixes,
+    pub(super) namespaces: BTreeSet<String>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -49,6 +59,37 @@ impl Upload {
         Ok(upload)
     }
 
+    /// Adds a statement that imports each listed namespace, unless the files describe it themselves.
+    pub(super) fn import_namespaces(&mut self, settings: &Settings) -> Result<()> {
+        if !settings.follows_imports {
+            return Err(imports_are_off());
+        }
+        let (is_a, ontology) = (self.terms.find(rdf::TYPE), self.terms.find(ONTOLOGY));
+        let own = self
+            .quads
+            .iter()
+            .filter(|quad| (Some(quad.predicate), Some(quad.object)) == (is_a, ontology));
+        let own: Vec<_> = own.map(|quad| Some(quad.subject)).collect();
+        for namespace in
+            self.namespaces.iter().filter(|iri| settings.catalogue.locate(iri).is_some())
+        {
+            let [iri, without_end] = [namespace, stem(namespace)].map(NamedNodeRef::new_unchecked);
+            if !own.contains(&self.terms.find(iri)) && !own.contains(&self.terms.find(without_end))
+            {
+                let statement = self.terms.quad(QuadRef::new(
+                    NAMESPACES,
+                    OWL_IMPORTS,
+                    iri,
+                    GraphNameRef::DefaultGraph,
+                ))?;
+                self.quads.push(IdQuad { graph: self.target.unwrap_or_default(), ..statement });
+            }
+        }
+        self.quads.sort_unstable();
+        self.quads.dedup();
+        Ok(())
+    }
+
     fn read_source(&mut self, source: Source, import: &Import, graph: TermId) -> Result<()> {
         let name = source.name().to_owned();
         let size_before = self.quads.len();
@@ -72,6 +113,7 @@ impl Upload {
             self.target = None;
         }
         for (prefix, namespace) in document.prefixes.iter() {
+            self.namespaces.insert(namespace.to_owned());
             if self.prefixes.get(prefix).is_none() {
                 self.prefixes.insert(prefix, namespace)?;
             }

@@ -4,71 +4,54 @@
 //! includes. Updates are named as they were when made, so the clocks outlast history control and
 //! the dropping of branches.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::branches::Lineage;
 use super::sql::{Tx, sql};
-use super::{BranchId, View};
+use super::{BranchId, View, gaps};
 use crate::Result;
 use crate::model::{BranchName, Uid};
 
 /// An update, by the branch that it was made on and the UID that it had there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Mark {
+    pub(crate) uid: Uid,
     line: BranchId,
-    uid: Uid,
 }
 
 impl Mark {
-    /// The states, on any branch, whose last update is this one. Some may have been removed.
-    pub(crate) async fn states(self, tx: &mut Tx) -> Result<Vec<(BranchName, Uid)>> {
+    /// The state after the update, on each branch that stores it and can still read it.
+    pub(crate) async fn copies(self, tx: &mut Tx) -> Result<Vec<(Lineage, Uid)>> {
         let query =
             sql("SELECT b.name, u.uid FROM repo.updates u JOIN repo.branches b ON b.id = u.branch
                          WHERE u.line = $1 AND u.original_uid = $2 ORDER BY b.id");
-        query.bind(self.line).bind(self.uid).all(tx).await
+        let mut copies = Vec::new();
+        for (name, uid) in query.bind(self.line).bind(self.uid).all::<(BranchName, Uid)>(tx).await?
+        {
+            let branch = Lineage::load(tx, &name).await?;
+            if gaps::is_readable(tx, &branch, uid).await? {
+                copies.push((branch, uid));
+            }
+        }
+        Ok(copies)
     }
 
-    /// The UID that the update had when it was made.
-    pub(crate) fn uid(self) -> Uid {
-        self.uid
+    /// The branch that the update was made on, unless that has been dropped.
+    pub(crate) async fn branch(self, tx: &mut Tx) -> Result<Option<BranchName>> {
+        Ok(sql("SELECT name FROM repo.branches WHERE id = $1")
+            .bind(self.line)
+            .values(tx)
+            .await?
+            .pop())
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Clock(BTreeMap<BranchId, Uid>);
 
 impl Clock {
-    pub(crate) async fn of(tx: &mut Tx, branch: &Lineage, state: &View) -> Result<Self> {
-        let query = sql("SELECT line, original_uid FROM repo.updates
-                         WHERE branch = $1 AND uid <= $2 ORDER BY uid DESC LIMIT 1");
-        let last = query.bind(state.owner()).bind(state.uid()).optional(tx).await?;
-        let uid = last.map_or(Uid::ZERO, |(_, uid)| uid);
-        let mut clock = Self::recorded(tx, branch.id(), uid).await?;
-        if let Some((line, uid)) = last {
-            clock.0.entry(line).and_modify(|known| *known = uid.max(*known)).or_insert(uid);
-        }
-        Ok(clock)
-    }
-
-    /// The last update that both include, if they share any. Of several that do not include one
-    /// another, as after merges that crossed, it is the one with the highest UID.
-    pub(crate) async fn last_common(&self, tx: &mut Tx, other: &Self) -> Result<Option<Mark>> {
-        let mut shared = Vec::new();
-        for (&line, &uid) in &self.0 {
-            if let Some(&other_uid) = other.0.get(&line) {
-                let mark = Mark { line, uid: uid.min(other_uid) };
-                shared.push((mark, Self::recorded(tx, line, mark.uid).await?));
-            }
-        }
-        let is_superseded = |(mark, clock): &&(Mark, Self)| {
-            shared
-                .iter()
-                .any(|(later, its_clock)| its_clock.includes(*mark) && !clock.includes(*later))
-        };
-        Ok(shared
-            .iter()
-            .max_by_key(|entry| (!is_superseded(entry), entry.0.uid))
-            .map(|(mark, _)| *mark))
+    pub(crate) fn unite(&mut self, other: &Self) {
+        self.extend(other.marks());
     }
 
     /// Records that a branch includes all of this from state `uid` on. Tells whether that is news.
@@ -82,16 +65,88 @@ impl Clock {
         Ok(insert.bind(branch).bind(uid).bind(lines).bind(uids).execute(tx).await? > 0)
     }
 
-    async fn recorded(tx: &mut Tx, branch: BranchId, uid: Uid) -> Result<Self> {
-        let query = sql("SELECT line, max(original_uid) FROM repo.ancestry
-                         WHERE branch = $1 AND uid <= $2 GROUP BY line");
-        Ok(Self(
-            query.bind(branch).bind(uid).all::<(BranchId, Uid)>(tx).await?.into_iter().collect(),
-        ))
+    fn extend(&mut self, marks: impl IntoIterator<Item = Mark>) {
+        for Mark { line, uid } in marks {
+            self.0.entry(line).and_modify(|known| *known = uid.max(*known)).or_insert(uid);
+        }
     }
 
-    fn includes(&self, mark: Mark) -> bool {
-        self.0.get(&mark.line).is_some_and(|uid| *uid >= mark.uid)
+    fn marks(&self) -> impl Iterator<Item = Mark> {
+        self.0.iter().map(|(&line, &uid)| Mark { uid, line })
+    }
+}
+
+/// For each branch: what it includes, and from which of its states on.
+pub(crate) struct Ancestry(HashMap<BranchId, Vec<(Uid, Mark)>>);
+
+impl Ancestry {
+    pub(crate) async fn load(tx: &mut Tx) -> Result<Self> {
+        let mut links = HashMap::<_, Vec<_>>::new();
+        for (branch, since, line, uid) in
+            sql("SELECT branch, uid, line, original_uid FROM repo.ancestry").all(tx).await?
+        {
+            links.entry(branch).or_default().push((since, Mark { uid, line }));
+        }
+        Ok(Self(links))
+    }
+
+    pub(crate) async fn of_state(
+        &self,
+        tx: &mut Tx,
+        branch: &Lineage,
+        state: &View,
+    ) -> Result<Clock> {
+        // Aggregating renumbers updates, and not links. Those from before the fork are numbered as
+        // the source's were, and may not reach into the branch's own.
+        let query = sql("SELECT line, original_uid,
+                    least(original_uid, (SELECT source_uid FROM repo.branches WHERE id = $3 AND id <> line))
+             FROM repo.updates WHERE branch = $1 AND uid <= $2 ORDER BY uid DESC LIMIT 1");
+        let last =
+            query.bind(state.owner()).bind(state.uid()).bind(branch.id()).optional(tx).await?;
+        let mut clock =
+            self.linked(branch.id(), last.map_or(Uid::ZERO, |(_, _, position)| position));
+        clock.extend(last.map(|(line, uid, _)| Mark { uid, line }));
+        Ok(clock)
+    }
+
+    pub(crate) fn of_mark(&self, mark: Mark) -> Clock {
+        let mut clock = self.linked(mark.line, mark.uid);
+        clock.extend([mark]);
+        clock
+    }
+
+    /// The updates that both include and that no other such comes after, highest UID first. There
+    /// are several after merges that crossed, or when both merged the same two branches.
+    pub(crate) fn last_common(&self, one: &Clock, other: &Clock) -> Vec<Mark> {
+        let shared = one
+            .marks()
+            .filter_map(|mark| Some(Mark { uid: mark.uid.min(*other.0.get(&mark.line)?), ..mark }));
+        let mut shared: Vec<_> = shared.collect();
+        shared.sort_unstable_by(|a, b| b.cmp(a));
+        let mut superseded = HashSet::<Mark>::new();
+        for mark in &shared {
+            // Two that include each other are the same state, and the first of them stays.
+            if !superseded.contains(mark) && self.0.contains_key(&mark.line) {
+                let Clock(included) = self.linked(mark.line, mark.uid);
+                superseded.extend(shared.iter().filter(|earlier| {
+                    included.get(&earlier.line).is_some_and(|uid| *uid >= earlier.uid)
+                }));
+            }
+        }
+        shared.iter().filter(|mark| !superseded.contains(mark)).copied().collect()
+    }
+
+    fn linked(&self, branch: BranchId, uid: Uid) -> Clock {
+        let mut clock = Clock::default();
+        clock.extend(
+            self.0
+                .get(&branch)
+                .into_iter()
+                .flatten()
+                .filter(|(since, _)| *since <= uid)
+                .map(|(_, mark)| *mark),
+        );
+        clock
     }
 }
 
@@ -102,8 +157,19 @@ pub(super) async fn inherit(
     source: &Lineage,
     fork: &View,
 ) -> Result<()> {
+    let clock = Ancestry::load(tx).await?.of_state(tx, source, fork).await?;
     let copy = sql("INSERT INTO repo.ancestry (branch, uid, line, original_uid)
                     SELECT $1, uid, line, original_uid FROM repo.ancestry WHERE branch = $2 AND uid <= $3");
     copy.bind(child).bind(source.id()).bind(fork.uid()).execute(tx).await?;
-    Clock::of(tx, source, fork).await?.pass_to(tx, child, fork.uid()).await.map(drop)
+    clock.pass_to(tx, child, fork.uid()).await.map(drop)
+}
+
+/// Deletes the ancestry of dropped branches of which no update is left.
+pub(super) async fn free_unused(tx: &mut Tx) -> Result<()> {
+    tx.run(
+        "DELETE FROM repo.ancestry a
+            WHERE NOT EXISTS (SELECT FROM repo.branches WHERE id = a.branch)
+              AND NOT EXISTS (SELECT FROM repo.updates WHERE line = a.branch)",
+    )
+    .await
 }

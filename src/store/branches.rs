@@ -3,6 +3,7 @@
 use chrono::{DateTime, Utc};
 
 use super::ancestry;
+use super::setups::{self, SetupId};
 use super::sql::{Tx, sql};
 use super::view::{BranchId, Segment, View};
 use crate::model::{BranchInfo, BranchName, Provenance, Uid};
@@ -15,12 +16,17 @@ const COLUMNS: &str = "name, head, source, source_uid, created, user_name, messa
 
 type Columns = (BranchName, Uid, Option<BranchName>, Option<Uid>, DateTime<Utc>, String, String);
 
+/// A row of `lineage.sql`.
+type Link = (BranchId, DateTime<Utc>, Uid, Uid, Option<SetupId>, bool);
+
 /// A branch as one transaction sees it.
 #[derive(Clone, Debug)]
 pub(crate) struct Lineage {
     pub(crate) name: BranchName,
     /// Tells the branch from a later one of the same name.
     pub(crate) created: DateTime<Utc>,
+    /// What its next update derives.
+    pub(crate) setup: Option<SetupId>,
     /// Whether history control has removed any of its states.
     pub(super) has_gaps: bool,
     ancestors: Vec<Segment>,
@@ -29,12 +35,13 @@ pub(crate) struct Lineage {
 
 impl Lineage {
     pub(crate) async fn find(tx: &mut Tx, name: &BranchName) -> Result<Option<Self>> {
-        let mut chain: Vec<(BranchId, DateTime<Utc>, Uid, Uid, bool)> =
+        let mut chain: Vec<Link> =
             sql(include_str!("../../sql/lineage.sql")).bind(name).prepared().all(tx).await?;
-        let segment = |(branch, _, fork, through, _)| Segment { branch, fork, through };
-        Ok(chain.pop().map(|own @ (_, created, .., has_gaps)| Self {
+        let segment = |(branch, _, fork, through, _, _)| Segment { branch, fork, through };
+        Ok(chain.pop().map(|own @ (_, created, .., setup, has_gaps)| Self {
             name: name.clone(),
             created,
+            setup,
             has_gaps,
             ancestors: chain.into_iter().map(segment).collect(),
             own: segment(own),
@@ -79,7 +86,27 @@ impl Lineage {
 
 pub(crate) async fn list(tx: &mut Tx) -> Result<Vec<BranchInfo>> {
     let rows = sql(format!("SELECT {COLUMNS} FROM repo.branches ORDER BY id")).all(tx).await?;
-    Ok(rows.into_iter().map(info).collect())
+    Ok(rows.into_iter().map(info).filter(|branch| !is_retired(&branch.name)).collect())
+}
+
+/// Whether a branch was dropped, and is kept only because a merge will need one of its states.
+pub(crate) fn is_retired(name: &BranchName) -> bool {
+    name.as_str().starts_with(BranchName::RETIRED)
+}
+
+/// All branches, retired or not, parents first.
+pub(crate) async fn all(tx: &mut Tx) -> Result<Vec<BranchName>> {
+    sql("SELECT name FROM repo.branches ORDER BY id").values(tx).await
+}
+
+pub(crate) async fn retired(tx: &mut Tx) -> Result<Vec<BranchName>> {
+    Ok(all(tx).await?.into_iter().filter(is_retired).collect())
+}
+
+/// Each branch that is in use, with the one whose rows it shares.
+pub(crate) async fn parents(tx: &mut Tx) -> Result<Vec<(BranchName, Option<BranchId>)>> {
+    let parents = sql("SELECT name, parent FROM repo.branches ORDER BY id").all(tx).await?;
+    Ok(parents.into_iter().filter(|(name, _)| !is_retired(name)).collect())
 }
 
 /// Makes a branch from state `uid` of `source`. Its parent is the branch that stores that state.
@@ -97,15 +124,17 @@ pub(crate) async fn create(
             .with_hint("drop or clear the history of a branch in the chain"));
     }
     let insert = sql(format!(
-        "INSERT INTO repo.branches (name, head, parent, fork, source, source_uid, user_name, message)
-         VALUES ($1, $2, $3, $2, $4, $2, $5, $6) ON CONFLICT (name) DO NOTHING RETURNING {COLUMNS}"
+        "INSERT INTO repo.branches (name, head, parent, fork, source, source_uid, user_name, message, setup)
+         VALUES ($1, $2, $3, $2, $4, $2, $5, $6, $7)
+         ON CONFLICT (name) DO NOTHING RETURNING {COLUMNS}"
     ));
     let insert = insert
         .bind(name)
         .bind(uid)
         .bind((uid > Uid::ZERO).then(|| fork.owner()))
         .bind(&source.name);
-    let Some(created) = insert.bind(user).bind(message).optional(tx).await? else {
+    let setup = setups::of_state(tx, source, &fork).await?;
+    let Some(created) = insert.bind(user).bind(message).bind(setup).optional(tx).await? else {
         return Err(Error::new(ErrorKind::AlreadyExists, format!("the branch '{name}' exists")));
     };
     let child = Lineage::load(tx, name).await?.id();

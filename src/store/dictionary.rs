@@ -13,6 +13,7 @@ use super::codec::term_at;
 use super::sql::{Tx, sql};
 use super::statistics::estimated_rows;
 use super::term_set::{Record, TermSet};
+use crate::model::syntax::RDF;
 use crate::model::{IdQuad, TermId};
 use crate::{Error, ErrorKind, Result};
 
@@ -71,6 +72,9 @@ pub(crate) async fn store(
     wanted: impl Fn(TermId) -> bool,
 ) -> Result<Mapping> {
     let mut mapping = look_up(tx, &terms).await?;
+    if terms.ids().values().all(|id| mapping.term(*id).is_some() || !wanted(*id)) {
+        return Ok(mapping);
+    }
     let mut chunk = Vec::new();
     let mut bytes = 0;
     for entry in terms.into_records()? {
@@ -182,8 +186,19 @@ impl FromRow<'_, PgRow> for Entry {
     }
 }
 
+/// The ids of `rdf:_1`, `rdf:_2` and so on.
+pub(crate) async fn membership_properties(tx: &mut Tx) -> Result<Vec<TermId>> {
+    let query = format!(
+        "SELECT id FROM repo.terms
+         WHERE starts_with(value, '{RDF}_') AND value ~ '^[^#]*#_[1-9][0-9]*$' AND id + 0 BETWEEN 1 AND {}",
+        TermId::LITERALS
+    );
+    sql(query).values(tx).await
+}
+
 /// Deletes the terms that nothing uses, and counts them. Needs exclusive access.
 pub(crate) async fn free_unused(tx: &mut Tx) -> Result<u64> {
+    super::setups::free_unused(tx).await?;
     sql(include_str!("../../sql/free_terms.sql")).execute(tx).await
 }
 

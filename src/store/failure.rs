@@ -33,7 +33,7 @@ fn by_code(code: &str, message: &str) -> Error {
         }
         "42501" => refused().with_hint(
             "a role needs CREATE on the database to create a repository, and rights on the \
-             repository's schema to use one",
+             repository's schema to use one; to read `default` before its first write, it needs TEMP",
         ),
         "2200H" => Error::limit("the repository has used up its 1,073,741,823 term ids"),
         "3D000" | "53300" | "57P01" | "57P02" | "57P03" => unavailable(message),

@@ -33,6 +33,16 @@ pub(crate) async fn check(tx: &mut Tx, branch: &Lineage, uid: Uid) -> Result<()>
     refuse(tx, branch, query, format!("state {uid}")).await
 }
 
+/// Fails if the states before the oldest update that leads to `uid` have been removed.
+pub(crate) async fn check_beginning(tx: &mut Tx, branch: &Lineage, uid: Uid) -> Result<()> {
+    let query =
+        sql("SELECT max(last) FROM repo.gaps WHERE branch = $1 AND kept IS NULL AND last < $2");
+    match query.bind(branch.id()).bind(uid).value(tx).await? {
+        Some(last) => check(tx, branch, last).await,
+        None => Ok(()),
+    }
+}
+
 pub(crate) async fn is_readable(tx: &mut Tx, branch: &Lineage, uid: Uid) -> Result<bool> {
     match check(tx, branch, uid).await {
         Err(error) if error.kind() == ErrorKind::Removed => Ok(false),

@@ -5,9 +5,9 @@ use chrono::{DateTime, Utc};
 use super::branches::Lineage;
 use super::gaps::{self, Gap};
 use super::sql::{Tx, sql};
-use super::{relation, rows, statistics, updates};
+use super::{ancestry, rows, statistics, updates};
 use crate::Result;
-use crate::model::{BranchName, Counts, Losses, Pattern, Uid};
+use crate::model::{BranchName, Counts, Losses, Uid};
 
 /// Deletes all that a branch holds but its counter and its ancestry.
 pub(crate) async fn wipe(tx: &mut Tx, branch: &Lineage) -> Result<Losses> {
@@ -27,9 +27,19 @@ pub(crate) async fn wipe(tx: &mut Tx, branch: &Lineage) -> Result<Losses> {
     })
 }
 
+/// Takes a branch out of sight, with its name and labels. Its children no longer need it.
+pub(crate) async fn retire(tx: &mut Tx, branch: &Lineage) -> Result<Losses> {
+    release_children(tx, branch, Uid::ZERO).await?;
+    delete(tx, branch, "prefixes", "true").await?;
+    let rename = sql("UPDATE repo.branches SET name = $2 || id, message = '' WHERE id = $1");
+    rename.bind(branch.id()).bind(BranchName::RETIRED).execute(tx).await?;
+    Ok(Losses { labels: delete(tx, branch, "labels", "true").await?, ..Losses::default() })
+}
+
 pub(crate) async fn drop_branch(tx: &mut Tx, branch: &Lineage) -> Result<Losses> {
     let losses = wipe(tx, branch).await?;
     sql("DELETE FROM repo.branches WHERE id = $1").bind(branch.id()).execute(tx).await?;
+    ancestry::free_unused(tx).await?;
     Ok(losses)
 }
 
@@ -89,6 +99,7 @@ pub(crate) async fn aggregate(
     }
     statements += rows::squash(tx, branch.id(), into).await?;
     let Counts { added, removed } = rows::count_explicit(tx, branch.id(), into).await?;
+    let branch = &Lineage::load(tx, &branch.name).await?;
     let previous = updates::back(tx, &branch.view(first.previous()), 0).await?.unwrap_or_default();
     if !gaps::is_readable(tx, branch, previous).await? {
         // All earlier states have been cleared, so what dies here is in none.
@@ -117,27 +128,13 @@ pub(crate) async fn old_runs(
     Ok(runs.into_iter().map(|(first, last)| Range { first, last, into: last }).collect())
 }
 
-/// Deletes the rows of every branch that match, and counts them.
-pub(crate) async fn erase(tx: &mut Tx, pattern: &Pattern) -> Result<u64> {
-    let matches = relation::term_condition(tx, pattern).await?;
-    sql(include_str!("../../sql/erase.sql")).with("matches", matches).count(tx).await
-}
-
-/// How many messages, reasons, labels and namespaces contain this text.
-pub(crate) async fn mentions(tx: &mut Tx, text: &str) -> Result<u64> {
-    let query = sql("SELECT count(*) FROM (
-            SELECT message FROM repo.updates UNION ALL SELECT message FROM repo.branches
-            UNION ALL SELECT name || ' ' || message FROM repo.labels
-            UNION ALL SELECT namespace FROM repo.prefixes UNION ALL SELECT reason FROM repo.audit
-        ) written (text) WHERE strpos(text, $1) > 0");
-    query.bind(text.replace('\0', "\u{FFFD}")).count(tx).await
-}
-
 /// Makes the branch the only one to see, and the one to store, its updates from `from` on.
 async fn isolate(tx: &mut Tx, branch: &Lineage, from: Uid) -> Result<()> {
     release_children(tx, branch, from).await?;
-    if branch.has_parent() && from <= branch.fork() {
-        detach(tx, branch).await?;
+    let mut branch = Lineage::load(tx, &branch.name).await?;
+    while branch.has_parent() && from <= branch.fork() {
+        detach(tx, &branch).await?;
+        branch = Lineage::load(tx, &branch.name).await?;
     }
     Ok(())
 }
@@ -152,9 +149,11 @@ async fn release_children(tx: &mut Tx, branch: &Lineage, from: Uid) -> Result<()
 }
 
 async fn detach(tx: &mut Tx, branch: &Lineage) -> Result<()> {
-    let head = branch.view(branch.head());
-    let script = sql(include_str!("../../sql/detach.sql")).with("branch", branch.id());
-    script.with("periods", head.periods()).with("leads_to_head", head.has_update()).run(tx).await?;
+    let script = sql(include_str!("../../sql/detach.sql"))
+        .with("branch", branch.id())
+        .with("fork", branch.fork());
+    let script = script.with("parent", branch.view(branch.fork()).owner());
+    script.with("periods", branch.view(branch.head()).periods()).run(tx).await?;
     statistics::refresh(tx).await
 }
 

@@ -30,21 +30,17 @@ impl Relation {
         sql(format!("SELECT count(*) FROM {self} r")).count(tx).await
     }
 
-    /// The statements as ids, in batches: arrays cross the wire several times faster than rows.
-    pub(crate) fn id_batches<'a>(&self, tx: &'a mut Tx) -> BoxStream<'a, Result<Vec<IdQuad>>> {
+    /// The statements as ids. Arrays of them cross the wire several times faster than rows.
+    pub(crate) async fn ids(&self, tx: &mut Tx) -> Result<Vec<IdQuad>> {
         let query = self.query(
             "SELECT array_agg(subject), array_agg(predicate), array_agg(object), array_agg(graph)
              FROM {rows} r GROUP BY subject >> 13",
         );
         let batch = |(s, p, o, g): (Vec<TermId>, Vec<_>, Vec<_>, Vec<_>)| {
             let columns = s.into_iter().zip(p).zip(o).zip(g);
-            columns.map(|(((s, p), o), g)| IdQuad::from([s, p, o, g])).collect()
+            columns.map(|(((s, p), o), g)| IdQuad::from([s, p, o, g])).collect::<Vec<_>>()
         };
-        query.stream(tx).map_ok(batch).boxed()
-    }
-
-    pub(crate) async fn ids(&self, tx: &mut Tx) -> Result<Vec<IdQuad>> {
-        self.id_batches(tx).try_concat().await
+        query.stream(tx).map_ok(batch).try_concat().await
     }
 
     pub(crate) fn quads<'a>(&self, tx: &'a mut Tx, sorted: bool) -> BoxStream<'a, Result<Quad>> {
@@ -95,6 +91,18 @@ impl Relation {
         let query = self.query("SELECT subject, predicate, object, graph, sign > 0 FROM {rows} r");
         let change = |(s, p, o, g, is_added)| (action(is_added), IdQuad::from([s, p, o, g]));
         query.stream(tx).map_ok(change).try_collect().await
+    }
+
+    /// Those of the given statements that have a row.
+    pub(crate) async fn among(&self, tx: &mut Tx, quads: &[IdQuad]) -> Result<Vec<IdQuad>> {
+        let query = "SELECT * FROM unnest($1, $2, $3, $4) k (s, p, o, g) WHERE EXISTS (
+            SELECT FROM {rows} r WHERE (subject, predicate, object, graph) = (k.s, k.p, k.o, k.g) OFFSET 0)";
+        sql(query).with("rows", self).bind_quads(quads).all(tx).await
+    }
+
+    /// For periods: when the last of them ends, if there are any.
+    pub(crate) async fn last_end(&self, tx: &mut Tx) -> Result<Option<Uid>> {
+        sql(format!("SELECT max(died) FROM {self} r")).value(tx).await
     }
 
     /// Those of the given terms that are the subject of a row.

@@ -8,7 +8,7 @@ use super::codec::origin_code;
 use super::dictionary;
 use super::sql::{Sql, Tx, sql};
 use crate::Result;
-use crate::model::{Pattern, Statements, TermId};
+use crate::model::{IdTriple, Pattern, Statements, TermId};
 
 /// A subquery whose first columns are `subject`, `predicate`, `object` and `graph`.
 #[derive(Clone, Debug)]
@@ -65,6 +65,18 @@ impl Relation {
             return Ok(self);
         }
         Ok(self.filter(term_condition(tx, pattern).await?).of(pattern.statements))
+    }
+
+    /// The rows, of any graph, that have one of a few triples.
+    pub(crate) fn with_triples(&self, triples: &[IdTriple]) -> Self {
+        let column = |place: usize| {
+            triples.iter().map(|triple| triple[place].to_string()).collect::<Vec<_>>().join(",")
+        };
+        let [s, p, o] = [0, 1, 2].map(|place| format!("'{{{}}}'::integer[]", column(place)));
+        self.derive(format_args!(
+            "SELECT r.* FROM unnest({s}, {p}, {o}) k (s, p, o),
+             LATERAL (SELECT * FROM {self} r WHERE (subject, predicate, object) = (k.s, k.p, k.o) OFFSET 0) r"
+        ))
     }
 
     pub(crate) fn in_graph(&self, graph: TermId) -> Self {

@@ -1,9 +1,11 @@
 //! Starting and ending the rows of statements. Each function takes the state being written.
 
+use super::codec::origin_code;
+use super::copy::Copy;
 use super::sql::{Tx, sql};
 use super::view::{BranchId, View};
-use crate::Result;
 use crate::model::{Counts, IdQuad, Origin, Uid};
+use crate::{Error, Result};
 
 /// How many statements one query carries.
 const CHUNK: usize = 50_000;
@@ -16,6 +18,34 @@ pub(crate) async fn start(
     quads: &[IdQuad],
 ) -> Result<Vec<IdQuad>> {
     change(tx, include_str!("../../sql/start_rows.sql"), next, origin, quads).await
+}
+
+/// Starts a row for each statement, without a check: the caller knows that none has one.
+pub(crate) async fn append(
+    tx: &mut Tx,
+    next: &View,
+    origin: Origin,
+    quads: &[IdQuad],
+) -> Result<()> {
+    if quads.is_empty() {
+        return Ok(());
+    }
+    let branch = next.owner().0.to_be_bytes();
+    let born = i32::try_from(next.uid().get()).map_err(Error::limit)?.to_be_bytes();
+    let origin = origin_code(origin).to_be_bytes();
+    let table = "repo.statements (subject, predicate, object, graph, branch, born, origin)";
+    let mut copy = Copy::begin(tx, table).await?;
+    for quad in quads {
+        let [s, p, o, g] = quad.terms().map(|term| term.0.to_be_bytes());
+        copy.row(&[&s[..], &p, &o, &g, &branch, &born, &origin].map(Some)).await?;
+    }
+    copy.finish().await
+}
+
+/// Deletes the rows of an update that turns out not to be made.
+pub(crate) async fn discard(tx: &mut Tx, next: &View) -> Result<()> {
+    let delete = sql("DELETE FROM repo.statements WHERE branch = $1 AND born = $2");
+    delete.bind(next.owner()).bind(next.uid()).execute(tx).await.map(drop)
 }
 
 /// Ends the row of this origin for each statement that has one, and returns those statements.

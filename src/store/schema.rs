@@ -11,7 +11,10 @@ use crate::model::RepositoryName;
 use crate::{Error, ErrorKind, Result};
 
 /// Applied in order. A repository's format is the number of them that it has had.
-const MIGRATIONS: &[&str] = &[include_str!("../../migrations/0001_history.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../migrations/0001_history.sql"),
+    include_str!("../../migrations/0002_inference.sql"),
+];
 
 pub(crate) const FORMAT: usize = MIGRATIONS.len();
 
@@ -21,8 +24,10 @@ const CREATE_MARK: &str = "
     INSERT INTO repo.kcs_format VALUES (0)";
 
 const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off";
-const BEGIN_WRITE: &str =
-    "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL jit = off; SET LOCAL lock_timeout = '30min'";
+const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED;
+    SET LOCAL jit = off;
+    SET LOCAL lock_timeout = '30min';
+    SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'";
 
 /// What a transaction may do, and so whom it waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +73,12 @@ impl Schema {
         Ok(names.iter().filter_map(|name| name.parse().ok()).collect())
     }
 
+    /// Another repository of the same database.
+    pub(crate) async fn sibling(&self, name: &RepositoryName) -> Result<Self> {
+        let sibling = Self::new(&self.pool, name);
+        if sibling.exists().await? { Ok(sibling) } else { Err(sibling.missing()) }
+    }
+
     pub(crate) fn name(&self) -> &RepositoryName {
         &self.name
     }
@@ -78,15 +89,22 @@ impl Schema {
         self.check(&mut tx).await
     }
 
+    /// Whether this is the default repository before its first write.
+    pub(crate) async fn is_unborn(&self) -> Result<bool> {
+        let is_missing = !self.is_known.load(Ordering::Relaxed) && !self.exists().await?;
+        if is_missing && self.name != RepositoryName::default() {
+            Err(self.missing())
+        } else {
+            Ok(is_missing)
+        }
+    }
+
     /// Begins a transaction.
     ///
     /// A default repository that is not there yet is created inside it: for real if it writes, so that a
     /// write that fails leaves nothing, and as temporary tables if it only reads.
     pub(crate) async fn begin(&self, access: Access) -> Result<Tx> {
-        let is_missing = !self.is_known.load(Ordering::Relaxed) && !self.exists().await?;
-        if is_missing && self.name != RepositoryName::default() {
-            return Err(self.missing());
-        }
+        let is_missing = self.is_unborn().await?;
         if access == Access::Read {
             return if is_missing {
                 self.stand_in().await
@@ -194,6 +212,15 @@ impl Schema {
 
     /// Takes the table that every transaction takes first, so that none is caught halfway.
     async fn drop_schema(&self, tx: &mut Tx) -> Result<()> {
+        let outsiders =
+            sql(include_str!("../../sql/outside_dependents.sql")).values::<String>(tx).await?;
+        if !outsiders.is_empty() {
+            return Err(Error::invalid(format!(
+                "this would take with it: {}",
+                outsiders.join(", ")
+            ))
+            .with_hint("drop those first"));
+        }
         tx.run(&format!("LOCK TABLE repo.branches; DROP SCHEMA \"kcs_{}\" CASCADE", self.name))
             .await
     }

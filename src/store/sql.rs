@@ -16,7 +16,7 @@ use sqlx::{
 
 use super::failure::explain;
 use crate::Result;
-use crate::model::IdQuad;
+use crate::model::{IdQuad, IdTriple};
 
 /// A transaction in one repository. Dropping it rolls it back.
 pub(crate) struct Tx {
@@ -93,6 +93,13 @@ impl Sql {
     pub(super) fn bind_quads(self, quads: &[IdQuad]) -> Self {
         (0..4).fold(self, |sql, place| {
             sql.bind(quads.iter().map(|quad| quad.terms()[place]).collect::<Vec<_>>())
+        })
+    }
+
+    /// Binds three arrays: subjects, predicates and objects.
+    pub(super) fn bind_triples(self, triples: &[IdTriple]) -> Self {
+        (0..3).fold(self, |sql, place| {
+            sql.bind(triples.iter().map(|triple| triple[place]).collect::<Vec<_>>())
         })
     }
 

@@ -12,7 +12,7 @@ pub(super) async fn estimated_rows(tx: &mut Tx, table: &str) -> Result<u64> {
 
 /// Refreshes the statistics if so many rows were written that they would mislead the planner.
 pub(crate) async fn refresh_after(tx: &mut Tx, written: u64) -> Result<()> {
-    if written >= 1000 && written > estimated_rows(tx, "statements").await? / 10 {
+    if written >= 1000 && written > estimated_statements(tx).await? / 10 {
         refresh(tx).await?;
     }
     Ok(())
@@ -20,4 +20,8 @@ pub(crate) async fn refresh_after(tx: &mut Tx, written: u64) -> Result<()> {
 
 pub(crate) async fn refresh(tx: &mut Tx) -> Result<()> {
     tx.run("ANALYZE (SKIP_LOCKED) repo.statements, repo.tombstones, repo.terms").await
+}
+
+pub(crate) async fn estimated_statements(tx: &mut Tx) -> Result<u64> {
+    estimated_rows(tx, "statements").await
 }

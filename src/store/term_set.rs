@@ -138,6 +138,10 @@ impl TermSet {
         }
     }
 
+    pub(crate) fn find<'a>(&self, term: impl Into<TermRef<'a>>) -> Option<TermId> {
+        self.ids.get(&Record::from(term.into()).hash()).copied()
+    }
+
     pub(crate) fn graph(&mut self, graph: GraphNameRef<'_>) -> Result<TermId> {
         match graph {
             GraphNameRef::NamedNode(iri) => self.term(iri),

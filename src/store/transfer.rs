@@ -11,7 +11,7 @@ use crate::error::excerpt;
 use crate::{Error, Result};
 
 /// Each after those that it refers to. No name is ever taken off these lists.
-pub(crate) const TABLES: [&str; 10] = [
+pub(crate) const TABLES: [&str; 13] = [
     "branches",
     "updates",
     "ancestry",
@@ -22,8 +22,12 @@ pub(crate) const TABLES: [&str; 10] = [
     "terms",
     "statements",
     "tombstones",
+    "setups",
+    "ontologies",
+    "ontology_statements",
 ];
-pub(crate) const SEQUENCES: [&str; 3] = ["branches_id_seq", "audit_id_seq", "term_serials"];
+pub(crate) const SEQUENCES: [&str; 5] =
+    ["branches_id_seq", "audit_id_seq", "term_serials", "setups_id_seq", "ontologies_id_seq"];
 
 /// Makes literals mean the same on every server.
 pub(crate) async fn begin(tx: &mut Tx) -> Result<()> {

@@ -26,11 +26,11 @@ pub(crate) struct NewUpdate<'a> {
 
 /// Logs an update, and moves the head to it.
 pub(crate) async fn append(tx: &mut Tx, branch: &Lineage, update: &NewUpdate<'_>) -> Result<()> {
-    sql("WITH moved AS (UPDATE repo.branches SET head = $2 WHERE id = $1)
+    sql("WITH moved AS (UPDATE repo.branches SET head = $2 WHERE id = $1 RETURNING setup)
          INSERT INTO repo.updates
              (branch, uid, line, original_uid, uuid, time, recorded, added, removed, kind, made_on,
-              user_name, message, merged, merged_uid)
-         VALUES ($1, $2, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)")
+              user_name, message, merged, merged_uid, setup)
+         VALUES ($1, $2, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, (SELECT setup FROM moved))")
     .bind(branch.id())
     .bind(update.uid)
     .bind(Uuid::new_v4())
@@ -72,6 +72,11 @@ pub(crate) fn log<'a>(
         "SELECT {columns} FROM repo.updates u WHERE {leads_to_it} ORDER BY u.uid DESC LIMIT $1"
     ));
     query.bind(limit.map(i64::from)).stream(tx).map_ok(|Logged(update)| update).boxed()
+}
+
+/// The last update that leads to a state.
+pub(crate) async fn last(tx: &mut Tx, branch: &Lineage, uid: Uid) -> Result<Option<Update>> {
+    Ok(log(tx, branch, uid, Some(1)).try_collect::<Vec<_>>().await?.pop())
 }
 
 /// The state `steps` updates before this one, unless that goes past the empty state.

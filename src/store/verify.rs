@@ -6,21 +6,24 @@ use crate::Result;
 use crate::model::{Fault, Invariant};
 
 /// How many faults of one kind are reported.
-const MOST_FAULTS: usize = 20;
+pub(crate) const MOST_FAULTS: usize = 20;
 
-const OF_REPOSITORY: [(Invariant, &str); 6] = [
+const OF_REPOSITORY: [(Invariant, &str); 8] = [
     (Invariant::Terms, include_str!("../../sql/verify/terms.sql")),
     (Invariant::References, include_str!("../../sql/verify/references.sql")),
     (Invariant::Lifetimes, include_str!("../../sql/verify/lifetimes.sql")),
     (Invariant::Counter, include_str!("../../sql/verify/counter.sql")),
     (Invariant::Counts, include_str!("../../sql/verify/counts.sql")),
+    (Invariant::Ancestry, include_str!("../../sql/verify/ancestry.sql")),
+    (Invariant::Keys, include_str!("../../sql/verify/keys.sql")),
     (Invariant::Labels, include_str!("../../sql/verify/labels.sql")),
 ];
 
 /// These take the branch's name as `$1`.
-const OF_BRANCH: [(Invariant, &str); 3] = [
+const OF_BRANCH: [(Invariant, &str); 4] = [
     (Invariant::Tombstones, include_str!("../../sql/verify/tombstones.sql")),
     (Invariant::Overlaps, include_str!("../../sql/verify/overlaps.sql")),
+    (Invariant::Imports, include_str!("../../sql/verify/imports.sql")),
     (Invariant::Times, include_str!("../../sql/verify/times.sql")),
 ];
 
@@ -29,16 +32,17 @@ pub(crate) async fn faults(tx: &mut Tx) -> Result<Vec<Fault>> {
     for (invariant, query) in OF_REPOSITORY {
         faults.extend(run(tx, invariant, limited(query)).await?);
     }
-    for info in branches::list(tx).await? {
-        let branch = Lineage::load(tx, &info.name).await?;
+    for name in branches::all(tx).await? {
+        let branch = Lineage::load(tx, &name).await?;
         let head = branch.view(branch.head());
         for (invariant, query) in OF_BRANCH {
             let query = limited(query)
                 .with("branch", branch.id())
                 .with("inherited", branch.view(branch.fork()).visible())
+                .with("visible", head.visible())
                 .with("periods", head.periods())
                 .with("leads_to_head", head.has_update());
-            faults.extend(run(tx, invariant, query.bind(&info.name)).await?);
+            faults.extend(run(tx, invariant, query.bind(&name)).await?);
         }
     }
     Ok(faults)

@@ -58,6 +58,16 @@ impl View {
         self.last.branch
     }
 
+    /// The empty state.
+    pub(crate) fn empty(&self) -> Self {
+        Self::new(&self.ancestors, self.last, Uid::ZERO)
+    }
+
+    /// Whether the two have a common root, so that their difference can be read from their changes.
+    pub(crate) fn shares_rows_with(&self, other: &Self) -> bool {
+        self.segments().zip(other.segments()).next().is_some_and(|(a, b)| a.branch == b.branch)
+    }
+
     /// How many other branches it has rows of.
     pub(super) fn depth(&self) -> usize {
         self.ancestors.len()

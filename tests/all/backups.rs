@@ -6,8 +6,11 @@ use crate::support::{Repo, counts, dataset, tester};
 
 /// Has a row in every table.
 async fn eventful() -> Repo {
-    let repo = Repo::new().await;
-    repo.update(r#":a :p "nul\u0000 \"(,)\\ \n"@en, [ :q "" ], :gone ."#).await;
+    let (repo, library) = (Repo::inferring(kcs::Profile::RdfsCore).await, Repo::new().await);
+    library.update(":q rdfs:domain :C .").await;
+    let map = format!("repo set --map http://e/library=kcs:{}", library.repository.name());
+    repo.update(r#":a owl:imports :library ; :p "nul\u0000 \"(,)\\ \n"@en, [ :q "" ], :gone ."#)
+        .await;
     let side = repo.forked("side", "head").await;
     for value in 1..=3 {
         repo.edit_with("", &format!(":b :p {value} ."), tester().message("Two\nlines"))
@@ -19,6 +22,7 @@ async fn eventful() -> Repo {
         .await
         .unwrap();
     let _ = repo.merge(Merge::new("side@head".parse().unwrap()), tester()).await.unwrap();
+    repo.run(&map).ok();
     repo
 }
 
@@ -44,7 +48,7 @@ async fn a_restored_dump_has_every_row_of_every_table_and_carries_on() {
     }
     assert_eq!(
         counts(&copy.forked("new", "head").await.edit("", ":new :p :new .").await),
-        (7, 1, 0)
+        (8, 1, 0)
     );
     assert_eq!(copy.repository.verify().await.unwrap(), []);
 }
@@ -96,6 +100,13 @@ async fn verify_names_each_broken_invariant() {
         (Invariant::Counter, "UPDATE repo.branches SET head = head - 1 WHERE name = 'main'"),
         (Invariant::Times, "UPDATE repo.updates SET time = '2000-01-01' WHERE made_on = 'side'"),
         (Invariant::Counts, "DELETE FROM repo.statements WHERE born = 4"),
+        (Invariant::Lifetimes, "UPDATE repo.tombstones SET branch = 99"),
+        (Invariant::Ancestry, "DELETE FROM repo.ancestry"),
+        (Invariant::Ancestry, "UPDATE repo.ancestry SET original_uid = 99"),
+        (Invariant::Keys, "DROP INDEX repo.terms_hash"),
+        (Invariant::Imports, "DELETE FROM repo.ontology_statements"),
+        (Invariant::Inferences, "DELETE FROM repo.statements WHERE origin = 1"),
+        (Invariant::Inferences, "UPDATE repo.statements SET born = 4 WHERE origin = 1"),
         (Invariant::Labels, "UPDATE repo.labels SET uid = 2"),
     ];
     for invariant in Invariant::ALL {

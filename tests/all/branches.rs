@@ -100,3 +100,18 @@ async fn a_state_of_a_dropped_branch_never_reads_as_one_of_its_namesake() {
     assert_eq!(held.count(Pattern::any()).await.unwrap_err().kind(), ErrorKind::Removed);
     assert!(repo.repository.drop_branch(repo.name(), tester()).await.is_err());
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn revert_knows_a_group_of_blank_nodes_by_its_structure() {
+    let (with, without) = (":a :p 0, [ :v 1 ] .", ":a :p 0 .");
+    for (versions, expected) in
+        [(&[with, without, with][..], 3), (&[without, with, without, with], 1)]
+    {
+        let repo = Repo::new().await;
+        for version in versions {
+            repo.update(version).await;
+        }
+        repo.revert(&"2".parse().unwrap(), tester()).await.unwrap();
+        assert_eq!(repo.read("head").await.len(), expected);
+    }
+}

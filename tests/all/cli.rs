@@ -29,12 +29,10 @@ pub(crate) fn transcript(repo: &Repo, lines: &[&str]) -> String {
         .collect::<String>()
         .replace(repo.repository.name().as_str(), "REPO");
     let today = chrono::Utc::now().format("%Y-").to_string();
-    let mask = |word: &str| {
-        if word.starts_with(&today) {
-            word.replace(word.trim_end(), "NOW")
-        } else {
-            word.to_owned()
-        }
+    let mask = |word: &str| match word.trim_end() {
+        time if time.starts_with(&today) => word.replace(time, "NOW"),
+        label if label.starts_with("_:") => word.replace(label, "_:LABEL"),
+        _ => word.to_owned(),
     };
     text.split_inclusive([' ', '\n']).map(mask).collect()
 }
@@ -190,6 +188,15 @@ async fn dropping_a_repository_needs_consent() {
     let name = repo.repository.name();
     assert!(repo.run(&format!("repo create {name}")).fails(1).contains("exists"));
     assert!(repo.run(&format!("repo drop {name}")).fails(1).contains("--yes"));
+    repo.sql(&format!(
+        "CREATE SCHEMA {name}; CREATE VIEW {name}.log AS SELECT uid FROM repo.updates"
+    ));
+    assert!(
+        repo.run(&format!("repo drop {name} --yes"))
+            .fails(1)
+            .contains(&format!("take with it: {name}.log"))
+    );
+    repo.sql(&format!("DROP SCHEMA {name} CASCADE"));
     assert!(repo.run("repo list").ok().contains(name.as_str()));
     repo.run(&format!("repo drop {name} --yes")).ok();
     assert!(!repo.run("repo list").ok().contains(name.as_str()));

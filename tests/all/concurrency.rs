@@ -133,7 +133,7 @@ async fn commits_and_reads_race_with_merges_imports_and_history_control() {
         while !is_done.load(Ordering::Relaxed) {
             repo.aggregate_before(chrono::Utc::now(), tester()).await.unwrap();
             repo.repository
-                .erase(quad(":commit :n 0").into(), tester().message("sweeps terms"))
+                .erase(Pattern::from(quad(":commit :n 0")), tester().message("sweeps terms"))
                 .await
                 .unwrap();
             repo.clear_before(&Revision::HEAD, Calendar::Keep, tester()).await.unwrap();

@@ -126,6 +126,12 @@ async fn a_patch_is_read_as_jena_writes_it() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_comment_in_a_patch_ends_at_any_line_end() {
+    let patch = Source::bytes("a.rdfp", "# old Mac\rA <a:s> <a:p> 1 .\r");
+    assert!(Repo::new().await.patch(patch, tester()).await.unwrap().changed);
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn a_cut_or_malformed_patch_stores_nothing() {
     let repo = Repo::new().await;
     for (ending, fault) in [

@@ -113,9 +113,10 @@ async fn xml_is_read_as_xml_means_it() {
     let doctype = "<!DOCTYPE rdf:RDF [ <!-- <!ENTITY b 'commented out'> --> <!ENTITY b '&a;b'> \
                    <!ENTITY a \"http://e/\"> <!ENTITY % unused 'x'> <!ENTITY q 'say \"&#233;\"'> ]>";
     let body = "<p rdf:resource='&b;'/> <p>&q;</p> <p>x <![CDATA[<&>]]> y</p> <p> <!-- no -->one<!-- no --> two</p> \
-                <p xml:lang=''>plain</p> <p><![CDATA[only]]></p> <p>a&#13;\r\nb</p>";
+                <p xml:lang=''>plain</p> <p><![CDATA[only]]></p> <p xml:base='http://e/x/'><rdf:Description xml:base='../' about='c'/></p> <q rdf:parseType='Other'>t</q> \
+                <p>a&#13;\r\nb</p>";
     repo.import(file("a.rdf", rdf(doctype, body)), tester()).await.unwrap();
-    let expected = r#":a :p :b, 'say "é"', "x <&> y", " one two", "plain", "only", "a\r\nb" ."#;
+    let expected = r#":a :p :b, 'say "é"', "x <&> y", " one two", "plain", "only", "a\r\nb", :c ; :q "t"^^rdf:XMLLiteral ."#;
     assert_isomorphic(&repo.read("head").await, &quads(expected), "XML");
 }
 
@@ -159,6 +160,12 @@ async fn a_bad_file_is_refused_with_cause_and_place_and_nothing_is_stored() {
             "<?xml version='1.0'?><Error><Code>AccessDenied</Code></Error>".into(),
             "XML with the root <Error>",
         ),
+        (
+            "a.rdf",
+            "<svg xmlns='http://www.w3.org/2000/svg'><g/></svg>".into(),
+            "XML with the root <svg>",
+        ),
+        ("a.rdf", entities("<!ATTLIST p xml:lang CDATA 'en'>", "x").into(), "default values"),
         ("a.ttl", b"PK\x03\x04".into(), "this is a zip archive"),
         ("a.ttl.gz", gzip(good.repeat(9))[..40].into(), "the gzip data is cut short"),
         ("a.owl", "<Ontology xmlns='http://www.w3.org/2002/07/owl#'/>".into(), "this is OWL/XML"),
@@ -231,13 +238,28 @@ async fn lenient_percent_encodes_with_a_warning_for_each_iri() {
     assert!(strict.hint().unwrap().contains("--lenient"));
     let outcome = repo.import(file("a.ttl", text).lenient(true), tester()).await.unwrap();
     assert_eq!(outcome.warnings.len(), 3);
-    assert_eq!(outcome.warnings[0], "a.ttl: the IRI <http://e/a b> is kept as <http://e/a%20b>");
+    assert_eq!(
+        outcome.warnings[0],
+        "a.ttl: line 1: the IRI <http://e/a b> is kept as <http://e/a%20b>"
+    );
     let expected = "<http://e/a%20b> :p <http://e/%7Bx%7D#1%232>, <http://e/100%25>, <http://e/a%20b>, <http://e/é%20> .";
     assert_isomorphic(&repo.read("head").await, &quads(expected), "lenient");
 
     let relative =
         repo.import(file("a.ttl", "<a b> <a:p> 1 .").lenient(true), tester()).await.unwrap_err();
     assert!(relative.hint().unwrap().contains("--base"));
+    for broken in ["<a:s> <a:p> \"open .\n<a:s> <a:p> x\" .", "<a:s> <a:p> <a:open .\n<a:s> ."] {
+        assert_eq!(
+            repo.import(file("a.ttl", broken).lenient(true), tester()).await.unwrap_err().line(),
+            Some(1),
+            "{broken}"
+        );
+    }
+    let strings = "# <a b>\n<a:s> <a:p> \"<a b>\", '''\n<a\\' b>''' .";
+    assert_eq!(
+        repo.import(file("a.ttl", strings).lenient(true), tester()).await.unwrap().warnings,
+        [""; 0]
+    );
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -269,6 +291,13 @@ async fn json_ld_reads_the_same_whatever_its_size_and_key_order() {
             .unwrap()
             .changed
     );
+
+    let type_last =
+        format!(r#"[{{"@id": "a:s", "@type": "a:T", "a:p": "{}"}}]"#, "x".repeat(5 << 20));
+    for text in [type_last.replace("\"@id", "\"other\": 1, \"@id"), type_last] {
+        repo.import(file("type-last.jsonld", text), tester()).await.unwrap();
+        assert_eq!(repo.read("head").await.len(), 2);
+    }
 
     let deep = format!("{}1{}", "{\"a:p\":".repeat(1000), "}".repeat(1000));
     assert_eq!(repo.import(file("deep.jsonld", deep), tester()).await.unwrap().counts.added, 1000);

@@ -1,9 +1,9 @@
-//! Real ontologies, checked in version by version and read back.
+//! Real ontologies, checked in version by version and read back with their inferences.
 
 use std::fs;
 
 use kcs::oxrdf::NamedNode;
-use kcs::{Export, Format, Import, ImportMode, Source};
+use kcs::{Export, Format, Import, ImportMode, Pattern, Profile, Source, Statements};
 use oxrdfio::{RdfFormat, RdfParser};
 
 use crate::support::{Repo, assert_isomorphic, parse, tester, text, unpack};
@@ -12,7 +12,7 @@ const BASE: &str = "http://example.org/base/";
 
 async fn replay(name: &str, versions: usize) {
     let (folder, _guard) = unpack(name);
-    let repo = Repo::new().await;
+    let repo = Repo::inferring(Profile::RdfsCore).await;
     let table = fs::read_to_string(folder.join("expected.tsv")).unwrap();
     let rows: Vec<Vec<&str>> =
         table.lines().skip(1).map(|line| line.split('\t').collect()).collect();
@@ -47,6 +47,8 @@ async fn replay(name: &str, versions: usize) {
             text(state.export(Export::new(Format::NQuads))).await.as_bytes(),
         );
         assert_eq!(exported.len().to_string(), row[3], "{file}");
+        let inferred = state.count(Pattern::any().statements(Statements::Inferred)).await.unwrap();
+        assert_eq!(inferred.to_string(), row[6], "{file}");
         let original = fs::read_to_string(folder.join(file)).unwrap();
         let (syntax, original) = match Format::from_path(file) {
             Some(Format::RdfXml) => (RdfFormat::RdfXml, original.replace("\r\n", "\n")),
@@ -55,6 +57,7 @@ async fn replay(name: &str, versions: usize) {
         let parser = RdfParser::from_format(syntax).with_base_iri(BASE).unwrap();
         assert_isomorphic(&exported, &parse(parser, original.as_bytes()), file);
     }
+    assert_eq!(repo.repository.verify().await.unwrap(), []);
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -3,10 +3,9 @@
 use std::process::Command;
 
 use futures_util::TryStreamExt;
-use kcs::oxrdf::Literal;
 use kcs::{
-    Aggregate, AuditAction, Calendar, ErrorKind, ImportMode, LabelFate, Merge, Pattern, Pruned,
-    Revision, Uid, WriteOptions, parse_time,
+    Aggregate, AuditAction, Calendar, Erasure, ErrorKind, ImportMode, LabelFate, Merge, Pattern,
+    Pruned, Revision, Uid, WriteOptions, parse_time,
 };
 
 use crate::support::{Line, Repo, Run, database_url, quad, tester};
@@ -238,22 +237,39 @@ async fn erased_text_is_nowhere_in_a_pg_dump() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn erasing_warns_of_text_that_stays() {
+async fn erasing_says_what_stays_and_can_redact_messages() {
     let repo = Repo::new().await;
+    let options = tester().message("Add Alice Smith").label("Alice Smith".parse().unwrap());
     repo.edit_with(
         "",
-        r#":a :p "555-0100" . :b :p "555-0100" ."#,
-        tester().message("Add 555-0100"),
+        r#":alice :name "Alice Smith" ; :home [ :street 1 ] . :b :knows :alice ."#,
+        options,
     )
     .await
     .unwrap();
-    let pattern = Pattern::any().subject(quad(":a :p 1").subject).object(Literal::from("555-0100"));
-    let warnings =
-        repo.repository.erase(pattern, tester().message("asked to")).await.unwrap().warnings;
-    assert!(
-        warnings.len() == 2
-            && warnings[0].contains("dictionary")
-            && warnings[1].contains("message"),
-        "{warnings:?}"
-    );
+    let erasure = || Erasure::from(Pattern::any().subject(quad(":alice :p 1").subject));
+    let warnings = repo
+        .repository
+        .erase(erasure(), tester().message("asked to").dry_run(true))
+        .await
+        .unwrap()
+        .warnings;
+    for part in [
+        "subject stays in the dictionary",
+        "is still described",
+        "the message of main@1",
+        "the name of a label",
+    ] {
+        assert!(warnings.iter().any(|warning| warning.contains(part)), "{part}: {warnings:?}");
+    }
+    repo.remove_label(&"Alice Smith".parse().unwrap(), tester()).await.unwrap();
+    let warnings = repo
+        .repository
+        .erase(erasure().redact(true), tester().message("Alice Smith asked"))
+        .await
+        .unwrap()
+        .warnings;
+    assert_eq!(warnings.len(), 2, "{warnings:?}");
+    assert_eq!(repo.state("head").await.update().await.unwrap().unwrap().message, "Add [erased]");
+    assert!(!repo.run("audit").ok().contains("Alice"));
 }

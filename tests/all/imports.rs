@@ -21,13 +21,20 @@ async fn reinit_drops_the_past_and_reuses_no_uid() {
     repo.edit_with("", ":a :p :old .", tester().label("v1".parse().unwrap())).await.unwrap();
     repo.edit("", ":g { :a :p :b }").await;
     let held = repo.state("2").await;
+    let backdated = tester().time(kcs::parse_time("2019-01-01").unwrap());
+    assert!(
+        repo.import(Import::new([turtle(":a :p :b .")]).mode(ImportMode::Reinit), backdated)
+            .await
+            .is_err()
+    );
     assert_eq!(counts(&repo.check_in(ImportMode::Reinit, ":a :p :b .").await), (3, 1, 0));
 
     assert_eq!(repo.lifetimes(Pattern::any()).await, [":a :p :b 3.."]);
     assert_eq!(repo.labels().await.unwrap(), []);
-    assert_eq!(repo.state("head~1").await.uid().get(), 0);
+    assert_eq!(repo.state("head").await.previous().await.unwrap().uid().get(), 0);
     for error in [
         repo.refusal("1").await,
+        repo.refusal("head~1").await,
         repo.refusal("2020-01-01").await,
         held.count(Pattern::any()).await.unwrap_err(),
     ] {

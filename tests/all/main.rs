@@ -2,6 +2,8 @@
 
 #![cfg(feature = "cli")]
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::large_futures)]
+// Tables of cases are long, and rules read best with the letters that the specifications use.
+#![allow(clippy::too_many_lines, clippy::many_single_char_names)]
 
 mod backups;
 mod blank_nodes;
@@ -9,12 +11,15 @@ mod branches;
 mod cli;
 mod concurrency;
 mod diffs;
+mod entailment;
 mod files;
 mod histories;
 mod history_control;
 mod imports;
+mod inference;
 mod merges;
 mod model;
+mod ontologies;
 mod private_cluster;
 mod support;
 mod terms;

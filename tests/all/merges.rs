@@ -74,6 +74,13 @@ async fn each_kind_of_conflict_stops_a_merge_and_yields_to_each_strategy() {
             ":a :p [ :v 2 ], [ :v 3 ]",
         ),
         (
+            ConflictKind::Replaced,
+            "[ a :Axiom ; :on :a ; :v 1 ]",
+            "[ a :Axiom ; :on :a ; :v 2 ]",
+            "[ a :Axiom ; :on :a ; :v 3 ]",
+            "[ a :Axiom ; :on :a ; :v 2 ] . [ a :Axiom ; :on :a ; :v 3 ]",
+        ),
+        (
             ConflictKind::Removed,
             ":a :p 1 . :b :p 1",
             ":b :p 1",
@@ -125,10 +132,10 @@ async fn merging_repeats_in_both_directions_and_leaves_the_past_alone() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn a_conflict_settled_without_a_change_takes_no_uid_and_stays_settled() {
+async fn turning_a_change_down_is_an_update_and_settles_it_for_good() {
     let (repo, side) = diverged(":a :p :A .", ":a :p :B .", ":a :p :C .").await;
-    assert_eq!(merge(&repo, from(&side).strategy(Strategy::Ours)).await, (2, 0, 0));
-    assert_eq!(merge(&repo, from(&side)).await, (2, 0, 0));
+    assert_eq!(merge(&repo, from(&side).strategy(Strategy::Ours)).await, (3, 0, 0));
+    assert_eq!(merge(&repo, from(&side)).await, (3, 0, 0));
     merge(&side, from(&repo)).await;
     assert_holds(&side, ":a :p :B .").await;
 }
@@ -163,11 +170,49 @@ async fn a_removed_common_state_is_an_error_until_another_is_named() {
     let (repo, side) = diverged(":a :p 0 .", ":a :p 0, 1 .", ":a :p 0, 2 .").await;
     merge(&repo, from(&side)).await;
     side.edit("", ":a :p 3 .").await;
-    side.aggregate(Aggregate::new("2".parse().unwrap(), Revision::HEAD), tester()).await.unwrap();
+    let pruned = side
+        .aggregate(Aggregate::new("2".parse().unwrap(), Revision::HEAD), tester())
+        .await
+        .unwrap();
+    assert!(pruned.warnings[0].contains("their next merge needs --base"), "{pruned:?}");
     let error = repo.merge(from(&side), tester()).await.unwrap_err();
     assert!(
         error.kind() == ErrorKind::Removed && error.hint().unwrap().contains("--base"),
         "{error}"
     );
     assert_eq!(merge(&repo, from(&side).base("1".parse().unwrap())).await, (4, 1, 0));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn fixes_merged_into_both_sides_stay_their_common_ground_even_when_dropped() {
+    let (repo, side) = diverged(":a :p 0 .", ":a :p 0, 1 .", ":a :p 0, 2 .").await;
+    for (name, statement) in [("one", ":x :p 1 ."), ("two", ":y :p [ :v 1 ] .")] {
+        let fix = repo.forked(name, "1").await;
+        fix.edit("", statement).await;
+        merge(&repo, from(&fix)).await;
+        merge(&side, from(&fix)).await;
+        assert!(
+            repo.repository.drop_branch(fix.name(), tester()).await.unwrap().warnings[0]
+                .contains("out of sight")
+        );
+    }
+    assert_eq!(repo.repository.branches().await.unwrap().len(), 2);
+    repo.update(":a :p 0, 1 .").await;
+    merge(&repo, from(&side)).await;
+    assert_holds(&repo, ":a :p 0, 1, 2 .").await;
+
+    repo.repository.drop_branch(side.name(), tester()).await.unwrap();
+    assert_eq!(repo.sql("SELECT name FROM repo.branches"), ["main"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn renumbering_by_aggregate_hides_no_change_from_a_merge() {
+    let (repo, side) = diverged(":a :p 0 .", ":a :p 0, 1 .", ":a :p 0 . :side :p 1 .").await;
+    repo.edit("", ":a :p 2 .").await;
+    repo.edit("", ":a :p 3 .").await;
+    let range = Aggregate::new("2".parse().unwrap(), Revision::HEAD).into_uid(kcs::Uid::new(2));
+    repo.aggregate(range, tester()).await.unwrap();
+    let child = repo.forked("child", "2").await;
+    merge(&child, from(&side)).await;
+    assert_eq!(merge(&child.forked("grandchild", "2").await, from(&side)).await, (3, 1, 0));
 }

@@ -137,3 +137,33 @@ fn missing_binaries_are_explained() {
     );
     assert!(!Path::exists(&home.path));
 }
+
+/// The pipe stays open, and the test hangs, for as long as any process has it.
+#[test]
+fn the_server_keeps_none_of_the_callers_pipes_or_locks() {
+    let home = Home::new("home");
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "\"$0\" status 7>&1 >/dev/null"]).arg(kcs().get_program());
+    assert_eq!(
+        Run::of(
+            shell.env("KCS_HOME", &home.path).env_remove("KCS_DATABASE_URL").env_remove("KCS_REPO"),
+            b""
+        )
+        .ok(),
+        ""
+    );
+}
+
+#[test]
+fn an_older_format_is_refused_until_it_is_migrated() {
+    let home = Home::new("home");
+    let first = include_str!("../../migrations/0001_history.sql");
+    let schema = format!(
+        "CREATE SCHEMA kcs_default; CREATE TABLE repo.kcs_format AS SELECT 1 AS version; {first}"
+    );
+    home.client().batch_execute(&schema.replace("repo.", "kcs_default.")).unwrap();
+    assert!(home.run("status").fails(1).contains("kcs db migrate"));
+    assert_eq!(home.run("db migrate").ok(), "Migrated default\n");
+    home.run("repo set --inference rdfs").ok();
+    home.run("verify").ok();
+}

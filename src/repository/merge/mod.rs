@@ -1,24 +1,29 @@
 //! Merging one branch into another.
 
+mod base;
+mod items;
 mod plan;
+mod revert;
 
 use futures_util::TryStreamExt;
 use oxrdf::vocab::rdf;
 use oxrdf::{NamedNodeRef, Quad};
+use rustc_hash::FxHashSet;
 
 use super::diff::blank_nodes;
 use super::resolve::Resolved;
 use super::{Batch, Branch, WriteOptions};
+use crate::Result;
 use crate::model::{
-    Action, Change, Conflict, IdQuad, Outcome, Pattern, Revision, Statements, Strategy, Uid,
-    UpdateKind,
+    Action, Change, Conflict, IdQuad, Outcome, Pattern, Revision, Statements, Strategy, UpdateKind,
 };
-use crate::store::ancestry::{Clock, Mark};
-use crate::store::branches::Lineage;
+use crate::model::{TermId, difference};
+use crate::store::ancestry::Ancestry;
 use crate::store::dictionary::Terms;
-use crate::store::{Tx, View, gaps, prefixes, reads};
-use crate::{Error, ErrorKind, Result};
-use plan::{Clash, Facts, Plan, Side, Slot};
+use crate::store::{Tx, View, prefixes};
+pub(super) use base::Bases;
+use base::Finder;
+use plan::{Clash, Facts, Plan, Slot, Steps, tagged};
 
 const FUNCTIONAL_PROPERTY: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#FunctionalProperty");
@@ -75,30 +80,34 @@ impl Branch {
         let tx = &mut batch.tx;
         let target = Resolved::head(batch.branch.clone());
         let source = Resolved::revision(tx, &self.name, &merge.source).await?;
-        let (heads, source_clock) = ([target.view(), source.view()], source.clock(tx).await?);
-        let base = match &merge.base {
-            Some(base) => Resolved::revision(tx, &self.name, base).await?.view(),
-            None => common_state(tx, &target, &source_clock).await?,
+        let heads = [target.view(), source.view()];
+        let ancestry = Ancestry::load(tx).await?;
+        let source_clock = ancestry.of_state(tx, &source.branch, &heads[1]).await?;
+        let functional = &functional_properties(tx, &heads).await?;
+        let base = if let Some(base) = &merge.base {
+            Resolved::revision(tx, &self.name, base).await?.view().into()
+        } else {
+            let target_clock = ancestry.of_state(tx, &target.branch, &heads[0]).await?;
+            Finder { ancestry: &ancestry, functional }
+                .base(tx, [&target_clock, &source_clock], 0)
+                .await?
         };
 
-        let plan =
-            Plan::new([side(tx, &base, &heads[0]).await?, side(tx, &base, &heads[1]).await?]);
-        let clashes = plan.clashes(&facts(tx, &plan, &heads).await?);
+        let plan = Plan::new([
+            base.changes_to(tx, &heads[0]).await?,
+            base.changes_to(tx, &heads[1]).await?,
+        ]);
+        let clashes = plan
+            .clashes(&Facts { functional, vanished: vanished_subjects(tx, &plan, &heads).await? });
         let conflicts = describe(tx, &plan, &clashes).await?;
         if merge.strategy.is_none() && !conflicts.is_empty() {
             batch.tx.finish(false).await?;
             return Ok(Merged::Stopped(conflicts));
         }
 
-        let mut steps = plan.steps(&clashes, merge.strategy.unwrap_or(Strategy::Ours));
-        for group in steps.copies {
-            let fresh = batch.fresh_nodes(blank_nodes(group.clone())).await?;
-            let copy = group
-                .into_iter()
-                .map(|quad| quad.map(|term| fresh.get(&term).copied().unwrap_or(term)));
-            steps.changes.extend(copy.map(|quad| (Action::Add, quad)));
-        }
-        batch.apply(steps.changes).await?;
+        batch.take(plan.steps(&clashes, merge.strategy)).await?;
+        // Turning a change down is worth a record, even if the target stays as it is.
+        batch.is_decision = !conflicts.is_empty();
         batch.default_message(format!("Merge {}", source.provenance()));
         let their_prefixes = prefixes::load(&mut batch.tx, &source.branch).await?;
         batch.adopt_prefixes(&their_prefixes).await?;
@@ -112,63 +121,47 @@ impl Branch {
     }
 }
 
-impl Resolved {
-    async fn clock(&self, tx: &mut Tx) -> Result<Clock> {
-        Clock::of(tx, &self.branch, &self.view()).await
-    }
-}
-
-/// The last common state, from whichever branch still has it; the empty state if there is none.
-async fn common_state(tx: &mut Tx, target: &Resolved, source: &Clock) -> Result<View> {
-    let Some(mark) = target.clock(tx).await?.last_common(tx, source).await? else {
-        return Ok(target.branch.view(Uid::ZERO));
-    };
-    for (name, uid) in mark.states(tx).await? {
-        let branch = Lineage::load(tx, &name).await?;
-        if gaps::is_readable(tx, &branch, uid).await? {
-            return Ok(branch.view(uid));
+impl Batch {
+    async fn take(&mut self, Steps { mut changes, copies }: Steps) -> Result<()> {
+        for group in copies {
+            let fresh = self.fresh_nodes(blank_nodes(group.clone())).await?;
+            changes.added.push(
+                group
+                    .into_iter()
+                    .map(|quad| quad.map(|term| fresh.get(&term).copied().unwrap_or(term)))
+                    .collect(),
+            );
         }
+        let changes = tagged(Action::Remove, &changes.removed)
+            .chain(tagged(Action::Add, &changes.added))
+            .collect();
+        self.apply(changes).await
     }
-    Err(base_removed(mark))
 }
 
-fn base_removed(mark: Mark) -> Error {
-    let message = format!(
-        "the last common state, which was update {}, has been removed; see `kcs audit`",
-        mark.uid()
-    );
-    Error::new(ErrorKind::Removed, message)
-        .with_hint("name a state to take for it with --base, and preview with --dry-run")
-}
-
-async fn side(tx: &mut Tx, base: &View, head: &View) -> Result<Side> {
-    let mut side = Side::default();
-    let mut with_blanks = Vec::new();
-    for (action, quad) in base.difference(head, Statements::Explicit).id_changes(tx).await? {
-        match action {
-            _ if quad.has_blank_node() => with_blanks.push(quad),
-            Action::Add => side.added.push(quad),
-            Action::Remove => side.removed.push(quad),
-        }
-    }
-    let touched = blank_nodes(with_blanks);
-    side.removed.extend(reads::blank_groups(tx, base, Statements::Explicit, &touched).await?);
-    side.added.extend(reads::blank_groups(tx, head, Statements::Explicit, &touched).await?);
-    Ok(side)
-}
-
-async fn facts(tx: &mut Tx, plan: &Plan, heads: &[View; 2]) -> Result<Facts> {
-    let mut facts = Facts::default();
+async fn functional_properties(tx: &mut Tx, heads: &[View; 2]) -> Result<FxHashSet<TermId>> {
     let declaration =
         Pattern::any().predicate(rdf::TYPE).object(FUNCTIONAL_PROPERTY).statements(Statements::All);
-    for (side, head) in heads.iter().enumerate() {
+    let mut properties = FxHashSet::default();
+    for head in heads {
         let declarations = head.visible().matching(tx, &declaration).await?.ids(tx).await?;
-        facts.functional.extend(declarations.iter().map(|quad| quad.subject));
-        let explicit = head.visible().of(Statements::Explicit);
-        facts.described[side]
-            .extend(explicit.subjects_among(tx, &plan.subjects_at_stake(side)).await?);
+        properties.extend(declarations.iter().map(|quad| quad.subject));
     }
-    Ok(facts)
+    Ok(properties)
+}
+
+async fn vanished_subjects(
+    tx: &mut Tx,
+    plan: &Plan,
+    heads: &[View; 2],
+) -> Result<[Vec<TermId>; 2]> {
+    let mut vanished = [0, 1].map(|side| plan.subjects_at_stake(side));
+    for (subjects, head) in vanished.iter_mut().zip(heads) {
+        let described =
+            head.visible().of(Statements::Explicit).subjects_among(tx, subjects).await?;
+        *subjects = difference(std::mem::take(subjects), described).0;
+    }
+    Ok(vanished)
 }
 
 async fn describe(tx: &mut Tx, plan: &Plan, clashes: &[Clash]) -> Result<Vec<Conflict>> {

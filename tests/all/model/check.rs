@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use futures_util::TryStreamExt;
 use futures_util::future::join_all;
 use kcs::oxrdf::Quad;
-use kcs::{Action, Change, ErrorKind, Lifetime, Pattern, Uid};
+use kcs::{Action, Change, ErrorKind, Explanation, Lifetime, Pattern, Reason, Statements, Uid};
 
-use super::drive::{Pair, lines, revision};
-use super::oracle::Branch;
-use crate::support::{Line, shown};
+use super::closure::{self, Rules};
+use super::drive::{Pair, lines, revision, trig};
+use super::oracle::{Branch, Set, State};
+use crate::support::{Line, quad, shown};
 
 impl Pair {
     pub(super) async fn check(&self) {
@@ -28,6 +29,7 @@ impl Pair {
             let line = self.repo.on(name);
             join_all((0..=model.head_uid()).map(|uid| check_state(&line, model, uid))).await;
             check_labels_and_lifetimes(&line, model).await;
+            check_a_proof(&line, model.head()).await;
             let readable = model.readable();
             for uid in [readable[readable.len() / 2], model.head_uid()] {
                 samples.push((line.state(&uid.to_string()).await, &model.state(uid).explicit));
@@ -59,6 +61,13 @@ async fn check_state(line: &Line, model: &Branch, uid: usize) {
         (Ok(state), Ok(expected)) => {
             let quads: Vec<Quad> = state.statements(Pattern::any()).try_collect().await.unwrap();
             assert_eq!(shown(&quads), lines(&expected.explicit), "{place}");
+            if model.states.iter().flatten().any(|state| state.rules != Rules::default()) {
+                assert_eq!(
+                    line.derived(&uid.to_string(), Statements::Inferred).await,
+                    lines(&expected.inferred()),
+                    "{place}"
+                );
+            }
         }
         (Err(error), Err(cause)) => {
             assert_eq!(error.kind(), ErrorKind::Removed, "{place}");
@@ -80,16 +89,42 @@ async fn check_labels_and_lifetimes(line: &Line, model: &Branch) {
 
     let head = line.head().await.unwrap();
     assert_eq!(index(head.uid()), model.head_uid());
-    let lifetimes: Vec<Lifetime> = head.history(Pattern::any()).try_collect().await.unwrap();
+    let lifetimes: Vec<Lifetime> =
+        head.history(Pattern::any().statements(Statements::All)).try_collect().await.unwrap();
     let oldest = model.readable()[0];
     let mut actual: Vec<_> = lifetimes
         .into_iter()
         .map(|life| (shown(&[life.quad]), index(life.born).max(oldest), life.died.map(index)))
         .collect();
-    let expected = model.lifetimes(|state| state.explicit.clone()).into_iter();
+    let expected = model.lifetimes(State::all).into_iter();
     let mut expected: Vec<_> =
         expected.map(|(statement, born, died)| (lines(&[statement].into()), born, died)).collect();
     actual.sort();
     expected.sort();
     assert_eq!(actual, expected, "{}", line.name());
+}
+
+/// The asserted statements of a proof are the state's, and are enough to infer its conclusion.
+async fn check_a_proof(line: &Line, head: &State) {
+    let inferred = head.inferred();
+    let Some(goal) = inferred.iter().nth(head.update.unwrap_or(0) % inferred.len().clamp(1, 8))
+    else {
+        return;
+    };
+    let explanation = line.head().await.unwrap().explain(&quad(&trig(*goal)).into()).await.unwrap();
+    let Explanation::Holds(proof) = explanation else { panic!("{goal:?}: {explanation:?}") };
+    let leaves: Vec<_> = proof
+        .steps
+        .iter()
+        .filter(|step| step.reason == Reason::Explicit)
+        .map(|step| step.quad.clone())
+        .collect();
+    let used: Set = head
+        .explicit
+        .iter()
+        .copied()
+        .filter(|statement| leaves.contains(&quad(&trig(*statement))))
+        .collect();
+    assert_eq!(used.len(), leaves.len());
+    assert!(closure::inferred(&used, head.rules).contains(goal), "{goal:?} from {used:?}");
 }

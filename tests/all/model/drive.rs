@@ -4,9 +4,10 @@ use futures_util::TryStreamExt;
 use kcs::oxrdf::Quad;
 use kcs::{
     Aggregate, ErrorKind, Import, ImportMode, LabelFate, Merge, Merged, Outcome, Pattern, Revision,
-    Strategy, Uid,
+    Source, Statements, Strategy, Uid,
 };
 
+use super::closure::{OWN_RULES, Rules};
 use super::oracle::{self, Oracle, Set, State, Statement};
 use super::steps::{Pick, Step};
 use crate::support::{Line, Repo, prefixes, quad, shown, tester, turtle};
@@ -20,7 +21,7 @@ pub(super) struct Pair {
     taken: usize,
 }
 
-fn trig([subject, predicate, object, graph]: Statement) -> String {
+pub(super) fn trig([subject, predicate, object, graph]: Statement) -> String {
     format!("{graph} {{ {subject} {predicate} {object} }}")
 }
 
@@ -85,13 +86,18 @@ impl Pair {
             }
             Step::Drop if name != "main" => {
                 self.repo.repository.drop_branch(line.name(), tester()).await.unwrap();
-                self.oracle.branches.remove(&name);
+                self.oracle.kept.extend(self.oracle.branches.remove(&name));
             }
             Step::Fork(_) | Step::Drop => {}
             Step::Merge(source, strategy) => self.merge(&line, source, strategy).await,
             Step::Revert(choice) => {
                 let result = line.revert(&revision(state(choice)), tester()).await;
-                let Some(before) = model.before(state(choice)) else {
+                let is_reinit =
+                    model.states.get(1).is_some_and(|first| matches!(first, Err("reinit")));
+                let Some(before) = model
+                    .before(state(choice))
+                    .filter(|before| before.update.is_some() || !is_reinit)
+                else {
                     return drop(result.unwrap_err());
                 };
                 let (before, after) = (&before.explicit, &model.state(state(choice)).explicit);
@@ -115,21 +121,22 @@ impl Pair {
                 self.aggregate(&line, uids, fate).await;
             }
             Step::Erase(place, statement) => self.erase(place, statement).await,
+            Step::Configure(rules) => self.configure(&line, rules).await,
             Step::DumpAndRestore => self.repo = self.repo.copy().await,
         }
     }
 
     fn committed(&mut self, line: &Line, outcome: &Outcome, explicit: Set) {
         let head = self.oracle.branch(line.name().as_str()).head().clone();
-        self.committed_state(line, outcome, State { explicit, ..head });
+        self.committed_state(line, outcome, State { explicit, ..head }, false);
     }
 
-    fn committed_state(&mut self, line: &Line, outcome: &Outcome, next: State) {
+    fn committed_state(&mut self, line: &Line, outcome: &Outcome, next: State, always: bool) {
         let name = line.name().as_str();
         let before = self.oracle.branch(name).head().explicit.clone();
         let counts =
             [&next.explicit - &before, &before - &next.explicit].map(|set| set.len() as u64);
-        self.oracle.commit(name, next, false);
+        self.oracle.commit(name, next, always);
         assert_eq!([outcome.counts.added, outcome.counts.removed], counts);
         assert_eq!(outcome.uid.get(), self.oracle.branch(name).head_uid() as u64);
     }
@@ -147,10 +154,14 @@ impl Pair {
                     next.explicit.remove(&statement);
                 }
             }
-            let seen: Vec<Quad> = batch.statements(Pattern::any()).try_collect().await.unwrap();
-            assert_eq!(shown(&seen), lines(&next.explicit));
+            let seen: Vec<Quad> = batch
+                .statements(Pattern::any().statements(Statements::All))
+                .try_collect()
+                .await
+                .unwrap();
+            assert_eq!(shown(&seen), lines(&State { update: Some(0), ..next.clone() }.all()));
         }
-        self.committed_state(line, &batch.commit().await.unwrap(), next);
+        self.committed_state(line, &batch.commit().await.unwrap(), next, false);
     }
 
     async fn import(
@@ -188,6 +199,20 @@ impl Pair {
         self.committed(line, &outcome, &head.explicit | &file);
     }
 
+    async fn configure(&mut self, line: &Line, rules: Rules) {
+        let own =
+            rules.has_own.then(|| kcs::Rules::read(Source::bytes("own.n3", OWN_RULES)).unwrap());
+        let outcome = line
+            .configure(
+                |settings| (settings.profile, settings.rules) = (rules.profile, own),
+                tester(),
+            )
+            .await
+            .unwrap();
+        let head = self.oracle.branch(line.name().as_str()).head().clone();
+        self.committed_state(line, &outcome, State { rules, ..head.clone() }, rules != head.rules);
+    }
+
     async fn fork(&mut self, line: &Line, uid: usize) {
         let name = format!("b{}", self.taken);
         line.fork(&name.parse().unwrap(), &revision(uid), tester()).await.unwrap();
@@ -196,6 +221,12 @@ impl Pair {
             source.labels.insert(format!("fork/{name}"), uid);
         }
         let mut child = source.clone();
+        // The empty state has the rules that the branch began with.
+        if let (Some(first), Ok(empty)) =
+            (source.states[1..].iter().flatten().next(), &mut child.states[0])
+        {
+            empty.rules = first.rules;
+        }
         child.states.truncate(uid + 1);
         child.labels.retain(|_, labelled| *labelled <= uid);
         self.oracle.branches.insert(name, child);
@@ -205,35 +236,25 @@ impl Pair {
         let source = pick(self.oracle.branches.keys().cloned(), source).unwrap();
         let [ours, theirs] =
             [line.name().as_str(), &source].map(|name| self.oracle.branches[name].head().clone());
-        let mut merge = Merge::new(Revision::HEAD.on(source.parse().unwrap()));
-        let base = match self.oracle.last_common(&ours, &theirs)[..] {
-            [] => Some(Set::new()),
-            [id] => self
-                .oracle
-                .states()
-                .find(|state| state.update == Some(id))
-                .map(|state| state.explicit.clone()),
-            // The choice among several is the store's, so take it away.
-            _ => {
-                let model = self.oracle.branch(line.name().as_str());
-                merge = merge.base(revision(model.readable()[0]));
-                Some(model.state(model.readable()[0]).explicit.clone())
-            }
-        };
+        let merge = Merge::new(Revision::HEAD.on(source.parse().unwrap()));
         let result = line.merge(strategy.into_iter().fold(merge, Merge::strategy), tester()).await;
-        let Some(base) = base else {
+        let heads = &ours.explicit | &theirs.explicit;
+        let Some(base) = self.oracle.base(&ours.includes, &theirs.includes, &heads, true) else {
             return assert_eq!(result.unwrap_err().kind(), ErrorKind::Removed);
         };
-        match (result.unwrap(), oracle::merge(&base, &ours.explicit, &theirs.explicit, strategy)) {
-            (Merged::Stopped(_), None) => {}
-            (Merged::Done { outcome, .. }, Some(explicit)) => {
-                self.committed_state(
-                    line,
-                    &outcome,
-                    State { explicit, includes: &ours.includes | &theirs.includes, ..ours },
+        let contested = oracle::contested(&base, &ours.explicit, &theirs.explicit, &heads, true);
+        match result.unwrap() {
+            Merged::Stopped(_) => assert!(strategy.is_none() && !contested.is_empty()),
+            Merged::Done { outcome, settled, .. } => {
+                assert!(
+                    settled.is_empty() == contested.is_empty()
+                        && (strategy.is_some() || settled.is_empty())
                 );
+                let explicit =
+                    oracle::merge(&base, &ours.explicit, &theirs.explicit, &contested, strategy);
+                let next = State { explicit, includes: &ours.includes | &theirs.includes, ..ours };
+                self.committed_state(line, &outcome, next, !contested.is_empty());
             }
-            (merged, expected) => panic!("{merged:?} should be {expected:?}"),
         }
     }
 
@@ -251,9 +272,8 @@ impl Pair {
             Aggregate::new(revision(first), revision(last)).into_uid(Uid::new(into as u64));
         let result =
             line.aggregate(fate.into_iter().fold(aggregate, Aggregate::labels), tester()).await;
-        let is_altered = |uid: usize| {
-            (first..last).contains(&uid) && model.state(uid).explicit != model.state(last).explicit
-        };
+        let content = |uid| (&model.state(uid).explicit, model.state(uid).all());
+        let is_altered = |uid: usize| (first..last).contains(&uid) && content(uid) != content(last);
         let altered: Vec<_> = model
             .labels
             .iter()

@@ -4,18 +4,27 @@
 //! removed it. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` run more and other histories.
 
 mod check;
+mod closure;
 mod drive;
 mod oracle;
 mod steps;
 
+use kcs::Profile;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use closure::Rules;
 use drive::Pair;
-use steps::{Pick, Step, branching, history_control, plain_statement, writes};
+use steps::{
+    Pick, Step, branching, history_control, plain_statement, rules, schema_statement, writes,
+};
 
 fn run(cases: u32, length: usize, step: impl Strategy<Value = Step>) {
+    run_with(Rules::default(), cases, length, step);
+}
+
+fn run_with(rules: Rules, cases: u32, length: usize, step: impl Strategy<Value = Step>) {
     let mut config = Config {
         failure_persistence: None,
         max_shrink_iters: 500,
@@ -33,6 +42,7 @@ fn run(cases: u32, length: usize, step: impl Strategy<Value = Step>) {
         TestRunner::new(config).run(&vec((any::<Pick>(), step), length / 4..length), |steps| {
             runtime.block_on(async {
                 let mut pair = Pair::new().await;
+                pair.take(0, Step::Configure(rules)).await;
                 for (branch, step) in steps {
                     pair.take(branch, step).await;
                     pair.check().await;
@@ -61,4 +71,26 @@ fn all_operations() {
         45,
         prop_oneof![4 => writes(&statement), 3 => branching(), 2 => history_control(&statement)],
     );
+}
+
+#[test]
+fn each_profile() {
+    let own = Rules { profile: Profile::None, has_own: true };
+    let profiles = [Profile::RdfsCore, Profile::Rdfs, Profile::RdfsPlus]
+        .map(|profile| Rules { profile, has_own: false });
+    for rules in profiles.into_iter().chain([own]) {
+        run_with(rules, 4, 24, writes(&schema_statement()));
+    }
+}
+
+#[test]
+fn all_operations_with_inference() {
+    let statement = schema_statement();
+    let step = prop_oneof![
+        8 => writes(&statement),
+        5 => branching(),
+        4 => history_control(&statement),
+        1 => rules().prop_map(Step::Configure),
+    ];
+    run_with(Rules { profile: Profile::RdfsCore, has_own: true }, 6, 36, step);
 }

@@ -1,8 +1,11 @@
 //! What a repository means: every state of every branch as a whole set, and nothing clever.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use kcs::Strategy;
+
+use super::closure::{self, Rules};
 
 /// Subject, predicate, object and graph as Turtle; the default graph is "".
 pub(super) type Statement = [&'static str; 4];
@@ -18,6 +21,31 @@ pub(super) struct State {
     pub(super) update: Option<UpdateId>,
     /// Every update that it descends from or has merged.
     pub(super) includes: BTreeSet<UpdateId>,
+    pub(super) rules: Rules,
+}
+
+impl State {
+    pub(super) fn inferred(&self) -> Set {
+        thread_local!(static KNOWN: RefCell<Vec<(Set, Rules, Set)>> = RefCell::default());
+        if self.update.is_none() {
+            return Set::new();
+        }
+        // The same states are checked after every step, and the naive closure is slow.
+        KNOWN.with_borrow_mut(|known| {
+            if let Some((.., inferred)) =
+                known.iter().rfind(|(set, rules, _)| (set, *rules) == (&self.explicit, self.rules))
+            {
+                return inferred.clone();
+            }
+            let inferred = closure::inferred(&self.explicit, self.rules);
+            known.push((self.explicit.clone(), self.rules, inferred.clone()));
+            inferred
+        })
+    }
+
+    pub(super) fn all(&self) -> Set {
+        &self.explicit | &self.inferred()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -98,14 +126,20 @@ impl Branch {
 
 pub(super) struct Oracle {
     pub(super) branches: BTreeMap<String, Branch>,
-    /// For each update, those that came before it.
-    ancestors: Vec<BTreeSet<UpdateId>>,
+    /// Dropped branches, whose states a merge may still use.
+    pub(super) kept: Vec<Branch>,
+    /// For each update, the branch that it was made on and the other updates that it includes.
+    ancestors: Vec<(String, BTreeSet<UpdateId>)>,
 }
 
 impl Oracle {
     pub(super) fn new() -> Self {
         let main = Branch { states: vec![Ok(State::default())], labels: BTreeMap::new() };
-        Self { branches: [("main".to_owned(), main)].into(), ancestors: Vec::new() }
+        Self {
+            branches: [("main".to_owned(), main)].into(),
+            kept: Vec::new(),
+            ancestors: Vec::new(),
+        }
     }
 
     pub(super) fn branch(&mut self, name: &str) -> &mut Branch {
@@ -117,10 +151,13 @@ impl Oracle {
         let branch = self.branches.get_mut(name).unwrap();
         if always || next.explicit != branch.head().explicit {
             next.update = Some(self.ancestors.len());
-            self.ancestors.push(next.includes.clone());
+            self.ancestors.push((name.to_owned(), next.includes.clone()));
             next.includes.extend(next.update);
             branch.states.push(Ok(next));
         } else {
+            if let Some(id) = next.update.filter(|id| self.ancestors[*id].0 == name) {
+                self.ancestors[id].1 = &next.includes - &[id].into();
+            }
             for state in
                 branch.states.iter_mut().flatten().filter(|state| state.update == next.update)
             {
@@ -129,28 +166,61 @@ impl Oracle {
         }
     }
 
-    /// The updates that both states include, and that no other such comes after.
-    pub(super) fn last_common(&self, one: &State, other: &State) -> Vec<UpdateId> {
-        let common = &one.includes & &other.includes;
-        common
-            .iter()
-            .copied()
-            .filter(|id| !common.iter().any(|later| self.ancestors[*later].contains(id)))
-            .collect()
+    /// The last common state of two sets of updates, or `None` if it has been removed. Several are
+    /// merged into one, as far as they agree.
+    pub(super) fn base(
+        &self,
+        one: &BTreeSet<UpdateId>,
+        other: &BTreeSet<UpdateId>,
+        functional: &Set,
+        is_outermost: bool,
+    ) -> Option<Set> {
+        let common = one & other;
+        let follows = |later: usize, id: usize| {
+            self.ancestors[later].1.contains(&id)
+                && (later > id || !self.ancestors[id].1.contains(&later))
+        };
+        let (mut base, mut includes) = (Set::new(), BTreeSet::new());
+        for &id in
+            common.iter().rev().filter(|id| !common.iter().any(|later| follows(*later, **id)))
+        {
+            let mut states = self
+                .branches
+                .values()
+                .chain(&self.kept)
+                .flat_map(|branch| branch.states.iter().flatten());
+            let Some(state) = states.find(|state| state.update == Some(id)) else {
+                if is_outermost {
+                    return None;
+                }
+                continue;
+            };
+            let its_includes = &self.ancestors[id].1 | &[id].into();
+            let below = self.base(&includes, &its_includes, functional, false)?;
+            let contested = contested(&below, &base, &state.explicit, functional, false);
+            base = &(&merge(&below, &base, &state.explicit, &Set::new(), None) - &contested)
+                | &(&below & &contested);
+            includes.extend(its_includes);
+        }
+        Some(base)
     }
 
     pub(super) fn states(&mut self) -> impl Iterator<Item = &mut State> {
-        self.branches.values_mut().flat_map(|branch| branch.states.iter_mut().flatten())
+        self.branches
+            .values_mut()
+            .chain(&mut self.kept)
+            .flat_map(|branch| branch.states.iter_mut().flatten())
     }
 }
 
-/// The merged statements, or `None` if a conflict stops the merge.
-pub(super) fn merge(
+/// The statements that are in conflict. `heads` declare the functional properties.
+pub(super) fn contested(
     base: &Set,
     ours: &Set,
     theirs: &Set,
-    strategy: Option<Strategy>,
-) -> Option<Set> {
+    heads: &Set,
+    of_subjects: bool,
+) -> Set {
     let all = &(base | ours) | theirs;
     let mut contested = Set::new();
     for &[subject, predicate, _, graph] in &all {
@@ -158,7 +228,7 @@ pub(super) fn merge(
         let emptied_and_grown = |one, other| {
             !about(base).is_empty() && about(one).is_empty() && !about(other).is_subset(base)
         };
-        if emptied_and_grown(ours, theirs) || emptied_and_grown(theirs, ours) {
+        if of_subjects && (emptied_and_grown(ours, theirs) || emptied_and_grown(theirs, ours)) {
             contested.extend(about(&all));
         }
         let values = |set: &Set| {
@@ -166,18 +236,25 @@ pub(super) fn merge(
         };
         let (our_new, their_new) = (&values(ours) - base, &values(theirs) - base);
         let both_removed = !(&(&values(base) - ours) - theirs).is_empty();
-        let is_functional = (ours | theirs)
-            .iter()
-            .any(|s| s[..3] == [predicate, "rdf:type", "owl:FunctionalProperty"]);
+        let is_functional =
+            heads.iter().any(|s| s[..3] == [predicate, "rdf:type", "owl:FunctionalProperty"]);
         if our_new != their_new
             && (both_removed || is_functional && !our_new.is_empty() && !their_new.is_empty())
         {
             contested.extend(&our_new | &their_new);
+            contested.extend(&(&values(base) - ours) - theirs);
         }
     }
-    if strategy.is_none() && !contested.is_empty() {
-        return None;
-    }
+    contested
+}
+
+pub(super) fn merge(
+    base: &Set,
+    ours: &Set,
+    theirs: &Set,
+    contested: &Set,
+    strategy: Option<Strategy>,
+) -> Set {
     let stays = |statement: &Statement| {
         let [was, we, they] = [base, ours, theirs].map(|set| set.contains(statement));
         match strategy.filter(|_| contested.contains(statement)) {
@@ -187,5 +264,5 @@ pub(super) fn merge(
             _ => we || they,
         }
     };
-    Some(all.into_iter().filter(stays).collect())
+    (ours | theirs).into_iter().filter(stays).collect()
 }

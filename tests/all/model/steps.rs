@@ -1,10 +1,11 @@
 //! Random steps. They pick branches and states by number, modulo how many there are.
 
-use kcs::{Calendar, ImportMode, LabelFate};
+use kcs::{Calendar, ImportMode, LabelFate, Profile};
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::closure::Rules;
 use super::oracle::{Set, Statement};
 
 pub(super) type Pick = u8;
@@ -27,6 +28,7 @@ pub(super) enum Step {
     Aggregate([Pick; 3], Option<LabelFate>),
     Erase(usize, Statement),
     DumpAndRestore,
+    Configure(Rules),
 }
 
 const NODES: &[&str] = &[":a", ":b", ":c"];
@@ -40,6 +42,32 @@ pub(super) fn plain_statement() -> BoxedStrategy<Statement> {
         select(GRAPHS),
     );
     prop_oneof![30 => ordinary.prop_map(Statement::from), 1 => Just([":p", "rdf:type", "owl:FunctionalProperty", ""])].boxed()
+}
+
+/// Few terms, used as instances, classes and properties alike, so that rules meet and run in circles.
+pub(super) fn schema_statement() -> BoxedStrategy<Statement> {
+    const PROPERTIES: &[&str] = &[":p", ":p", ":q", ":q", "rdf:type", "rdf:_2"];
+    let link = |subjects, predicates, objects| {
+        (select(subjects), select(predicates), select(objects), select(GRAPHS))
+            .prop_map(Statement::from)
+    };
+    prop_oneof![
+        12 => link(NODES, PROPERTIES, NODES),
+        1 => link(NODES, PROPERTIES, &["\"x\""][..]),
+        6 => link(NODES, &["rdfs:subClassOf", "rdfs:subClassOf", "rdfs:subClassOf", "owl:equivalentClass", "owl:sameAs"][..], NODES),
+        3 => link(PROPERTIES, &["rdfs:domain", "rdfs:range"], NODES),
+        4 => link(
+            PROPERTIES,
+            &["rdfs:subPropertyOf", "rdfs:subPropertyOf", "owl:inverseOf", "owl:equivalentProperty", "owl:sameAs"],
+            &[":p", ":q", ":q", "rdfs:subClassOf", "\"x\""],
+        ),
+        2 => link(PROPERTIES, &["rdf:type"], &["owl:SymmetricProperty", "owl:TransitiveProperty", "rdf:Property"]),
+    ]
+    .boxed()
+}
+
+pub(super) fn rules() -> impl Strategy<Value = Rules> {
+    (select(Profile::ALL), any::<bool>()).prop_map(|(profile, has_own)| Rules { profile, has_own })
 }
 
 pub(super) fn writes(statement: &BoxedStrategy<Statement>) -> BoxedStrategy<Step> {

@@ -6,8 +6,8 @@ use std::process::Command;
 use futures_util::TryStreamExt;
 use kcs::oxrdf::Quad;
 use kcs::{
-    Branch, Database, Import, ImportMode, Outcome, Pattern, Repository, Source, State, Stream,
-    WriteOptions,
+    Branch, Database, Import, ImportMode, Outcome, Pattern, Profile, Repository, Settings, Source,
+    State, Statements, Stream, WriteOptions,
 };
 
 use super::{Run, database_url, kcs, quads, shown, turtle};
@@ -52,6 +52,11 @@ impl Line {
 
     pub(crate) async fn lines(&self, revision: &str) -> Vec<String> {
         shown(&self.read(revision).await)
+    }
+
+    pub(crate) async fn derived(&self, revision: &str, statements: Statements) -> Vec<String> {
+        let quads = self.state(revision).await.statements(Pattern::any().statements(statements));
+        shown(&quads.try_collect::<Vec<_>>().await.unwrap())
     }
 
     /// Each lifetime of matching statements as `STATEMENT BORN..DIED`.
@@ -116,9 +121,16 @@ impl Deref for Repo {
 
 impl Repo {
     pub(crate) async fn new() -> Self {
+        Self::inferring(Profile::None).await
+    }
+
+    pub(crate) async fn inferring(profile: Profile) -> Self {
+        let mut settings = Settings::default();
+        settings.profile = profile;
         let database = Database::connect(database_url()).await.unwrap();
         let name = format!("test_{}", uuid::Uuid::new_v4().simple());
-        let repository = database.create_repository(&name.parse().unwrap()).await.unwrap();
+        let repository =
+            database.create_repository_with(&name.parse().unwrap(), settings).await.unwrap();
         Self { main: Line(repository.main(), repository.clone()), database, repository }
     }
 

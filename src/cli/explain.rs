@@ -1,0 +1,198 @@
+//! `explain`
+
+use std::collections::{HashSet, VecDeque};
+
+use clap::Args;
+use kcs::{Ending, Explanation, Prefixes, Proof, Reason, Step, Update, printable};
+use serde_json::{Value, json};
+
+use super::failure::{Failure, Result, Status};
+use super::json;
+use super::options::At;
+use super::output::{HEADING, Output, REMOVED, summary, time};
+use super::session::Session;
+use super::write::Triple;
+
+/// A deeper proof is cut here, and continued as another tree.
+const DEEPEST: usize = 40;
+
+#[derive(Args)]
+pub(super) struct Explain {
+    #[command(flatten)]
+    triple: Triple,
+    #[command(flatten)]
+    at: At,
+}
+
+impl Explain {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let (state, prefixes) = session.state(&self.at.revision).await?;
+        let triple = self.triple.parse(&prefixes)?;
+        let explanation = state.explain(&triple).await?;
+        let (proof, ending) = match &explanation {
+            Explanation::Holds(proof) => (proof, None),
+            Explanation::Ended(ending) => (&ending.proof, Some(&**ending)),
+            Explanation::Never => {
+                let statement =
+                    prefixes.show_quad(&triple.in_graph(kcs::oxrdf::GraphName::DefaultGraph));
+                return Err(Failure::new(
+                    Status::Refused,
+                    format!("{statement} is in no state up to {}", state.uid()),
+                ));
+            }
+        };
+        let shown = Shown { proof, ending, trees: trees(proof), prefixes: &prefixes };
+        session.out.item(
+            || json::merged(json!({ "uid": state.uid().get() }), shown.json()),
+            |out| shown.text(out),
+        )
+    }
+}
+
+/// A step of a proof where it is shown. Its premises are shown only once.
+struct Tree {
+    step: usize,
+    /// `None` if they are elsewhere.
+    premises: Option<Vec<Tree>>,
+}
+
+fn premises(step: &Step) -> &[usize] {
+    if let Reason::Rule { premises, .. } = &step.reason { premises } else { &[] }
+}
+
+fn trees(proof: &Proof) -> Vec<Tree> {
+    fn grow(
+        proof: &Proof,
+        step: usize,
+        depth: usize,
+        shown: &mut HashSet<usize>,
+        cut: &mut VecDeque<usize>,
+    ) -> Tree {
+        let below = premises(&proof.steps[step]);
+        if !below.is_empty() && (depth == DEEPEST || !shown.insert(step)) {
+            cut.push_back(step);
+            return Tree { step, premises: None };
+        }
+        Tree {
+            step,
+            premises: Some(
+                below.iter().map(|premise| grow(proof, *premise, depth + 1, shown, cut)).collect(),
+            ),
+        }
+    }
+    let (mut trees, mut shown, mut cut) = (Vec::new(), HashSet::new(), VecDeque::from([0]));
+    while let Some(step) = cut.pop_front() {
+        if !shown.contains(&step) {
+            trees.push(grow(proof, step, 0, &mut shown, &mut cut));
+        }
+    }
+    trees
+}
+
+struct Shown<'a> {
+    proof: &'a Proof,
+    ending: Option<&'a Ending>,
+    trees: Vec<Tree>,
+    prefixes: &'a Prefixes,
+}
+
+impl Shown<'_> {
+    fn json(&self) -> Value {
+        let ended = self.ending.map(|ending| {
+            let removed: Value = ending.removed.iter().map(|step| json::quad(&self.proof.steps[*step].quad)).collect();
+            json!({ "update": json::update(&ending.update), "removed": removed, "changed_rules": ending.changed_rules })
+        });
+        let mut trees = self.trees.iter().map(|tree| self.tree_json(tree));
+        json!({ "holds": ended.is_none(), "ended": ended, "proof": trees.next(), "continued": trees.collect::<Value>() })
+    }
+
+    fn tree_json(&self, tree: &Tree) -> Value {
+        let Step { quad, reason, update, .. } = &self.proof.steps[tree.step];
+        let (origin, rule, ontology) = match reason {
+            Reason::Explicit => ("explicit", None, None),
+            Reason::Imported(ontology) => ("imported", None, Some(ontology.as_str())),
+            Reason::Rule { name, .. } => ("inferred", Some(name.as_str()), None),
+            _ => ("inferred", Some("axiom"), None),
+        };
+        let premises = tree
+            .premises
+            .as_ref()
+            .map(|trees| trees.iter().map(|tree| self.tree_json(tree)).collect::<Value>());
+        let why =
+            json!({ "step": tree.step, "origin": origin, "rule": rule, "ontology": ontology });
+        [why, json::cause(update.as_ref()), json!({ "premises": premises })]
+            .into_iter()
+            .fold(json::quad(quad), json::merged)
+    }
+
+    fn text(&self, out: &Output) -> String {
+        let mut lines = Vec::new();
+        if let Some(Ending { update, removed, changed_rules, .. }) = self.ending {
+            lines.push(format!("It ended in {}", cause(update)));
+            lines.extend(changed_rules.then(|| "That update changed the rules.".to_owned()));
+            lines.extend(removed.iter().map(|step| {
+                out.paint(
+                    REMOVED,
+                    format!("- {}", self.prefixes.show_quad(&self.proof.steps[*step].quad)),
+                )
+            }));
+            lines.push(format!("\nIn state {}, it held:", self.proof.uid));
+        }
+        for (number, tree) in self.trees.iter().enumerate() {
+            lines.extend((number > 0).then(String::new));
+            self.tree_text(tree, ["", ""], &mut lines, out);
+        }
+        lines.join("\n")
+    }
+
+    /// The margins are for a tree's first line and for its others.
+    fn tree_text(
+        &self,
+        tree: &Tree,
+        [first, margin]: [&str; 2],
+        lines: &mut Vec<String>,
+        out: &Output,
+    ) {
+        let Step { quad, reason, update, .. } = &self.proof.steps[tree.step];
+        let since = update
+            .as_ref()
+            .map_or("before the calendar".to_owned(), |update| format!("in {}", cause(update)));
+        let why = match reason {
+            Reason::Explicit => format!("added {since}"),
+            Reason::Imported(ontology) => {
+                format!("imported from {} {since}", self.prefixes.show(ontology))
+            }
+            Reason::Rule { name, .. } if tree.premises.is_none() => {
+                format!("by {}, as shown elsewhere", printable(name))
+            }
+            Reason::Rule { name, .. } => format!("by {}", printable(name)),
+            _ => "an axiom".to_owned(),
+        };
+        lines.push(format!("{first}{}  {why}", out.paint(HEADING, self.prefixes.show_quad(quad))));
+        let premises = tree.premises.as_deref().unwrap_or_default();
+        for (number, premise) in (1..).zip(premises) {
+            let [first, rest] =
+                if number == premises.len() { ["└─ ", "   "] } else { ["├─ ", "│  "] };
+            self.tree_text(
+                premise,
+                [&format!("{margin}{first}"), &format!("{margin}{rest}")],
+                lines,
+                out,
+            );
+        }
+    }
+}
+
+fn cause(update: &Update) -> String {
+    let message = if update.message.is_empty() {
+        String::new()
+    } else {
+        format!(" ({})", summary(&update.message))
+    };
+    format!(
+        "update {} by {} at {}{message}",
+        update.uid,
+        printable(&update.user),
+        time(update.time)
+    )
+}

@@ -1,0 +1,110 @@
+//! The options for inference and imported ontologies, and `ontology`.
+
+use std::path::PathBuf;
+
+use clap::builder::BoolishValueParser;
+use clap::{Args, Subcommand};
+use kcs::{Catalogue, Profile, Rules, Settings, printable};
+use serde_json::json;
+
+use super::failure::{Failure, Result, Status};
+use super::options::{At, Updating, one_of};
+use super::output::row;
+use super::session::Session;
+use super::write;
+
+#[derive(Args, Default, PartialEq)]
+pub(super) struct SettingOptions {
+    /// The built-in rules. This and --rules together replace all earlier rules
+    #[arg(long, value_name = "PROFILE", value_parser = one_of(Profile::ALL, Profile::as_str))]
+    inference: Option<Profile>,
+    /// Rules of your own, in Notation3
+    #[arg(long, value_name = "FILE")]
+    rules: Option<PathBuf>,
+    /// How many statements one update may infer, besides five for each that it asserts
+    #[arg(long, value_name = "N")]
+    inference_limit: Option<u64>,
+    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    #[arg(value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    #[arg(
+        help = "Whether owl:imports brings in ontologies [default: on once there is a catalogue]"
+    )]
+    imports: Option<bool>,
+    /// Where ontologies are: Protégé's catalog-v001.xml, or lines of an IRI and a location
+    #[arg(long, alias = "catalogue", value_name = "FILE")]
+    catalog: Vec<PathBuf>,
+    #[arg(long, value_name = "IRI=LOCATION")]
+    #[arg(help = "Where one ontology is: a file, or kcs:REPO[~BRANCH][@REV]")]
+    map: Vec<String>,
+}
+
+impl SettingOptions {
+    /// Reads the files, and returns what to do to the settings.
+    pub(super) fn read(self) -> Result<impl FnOnce(&mut Settings)> {
+        let rules = self
+            .rules
+            .map(|path| Ok::<_, Failure>(Rules::read(write::source(&path)?)?))
+            .transpose()?;
+        let mut catalogue = Catalogue::default();
+        for path in &self.catalog {
+            catalogue.extend(Catalogue::read(path)?);
+        }
+        for entry in &self.map {
+            let malformed =
+                || Failure::new(Status::Usage, format!("'{entry}' is not IRI=LOCATION"));
+            let (iri, location) = entry.rsplit_once('=').ok_or_else(malformed)?;
+            catalogue.insert(iri.trim_matches(['<', '>']), location, &std::env::current_dir()?)?;
+        }
+        Ok(move |settings: &mut Settings| {
+            if self.inference.is_some() || rules.is_some() {
+                (settings.profile, settings.rules) = (self.inference.unwrap_or_default(), rules);
+            }
+            if !self.catalog.is_empty() {
+                settings.catalogue = Catalogue::default();
+            }
+            settings.inference_limit = self.inference_limit.unwrap_or(settings.inference_limit);
+            settings.follows_imports = self
+                .imports
+                .unwrap_or(settings.follows_imports || catalogue != Catalogue::default());
+            settings.catalogue.extend(catalogue);
+        })
+    }
+}
+
+#[derive(Subcommand)]
+pub(super) enum Ontology {
+    /// List the imported ontologies, with where each was read from
+    List {
+        #[command(flatten)]
+        at: At,
+    },
+    /// Read the imported ontologies again, as an update
+    Refresh {
+        #[command(flatten)]
+        updating: Updating,
+    },
+}
+
+impl Ontology {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let branch = session.branch().await?;
+        match self {
+            Self::List { at } => {
+                branch.at(&at.revision).await?.ontologies().await?.iter().try_for_each(|ontology| {
+                    let location = ontology.location.as_deref();
+                    session.out.item(
+                        || json!({ "iri": ontology.iri.as_str(), "location": location }),
+                        |_| {
+                            row([ontology.iri.as_str(), location.unwrap_or("not resolved")]
+                                .map(|text| printable(text).into_owned()))
+                        },
+                    )
+                })
+            }
+            Self::Refresh { updating } => {
+                let outcome = branch.refresh_ontologies(updating.options(session)).await?;
+                write::report(&outcome, &updating, session)
+            }
+        }
+    }
+}

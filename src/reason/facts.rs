@@ -1,0 +1,117 @@
+//! The statements that the engine knows of, indexed by pattern.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::{IdTriple, Origin, TermId};
+use crate::store::probes::{Probe, Reach};
+
+/// Why a fact needs no derivation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ground {
+    Asserted,
+    Axiom,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fact {
+    pub(super) triple: IdTriple,
+    /// Whether it is in the closure.
+    pub(super) holds: bool,
+    pub(super) ground: Option<Ground>,
+    /// Whether the store has it as inferred.
+    pub(super) is_stored: bool,
+}
+
+const END: u32 = u32::MAX;
+
+/// Links the facts that agree in some places.
+struct Index {
+    shape: [bool; 3],
+    newest: FxHashMap<IdTriple, u32>,
+    older: Vec<u32>,
+}
+
+impl Index {
+    fn link(&mut self, triple: IdTriple, position: u32) {
+        let key = std::array::from_fn(
+            |place| if self.shape[place] { triple[place] } else { TermId::ANY },
+        );
+        self.older.push(self.newest.insert(key, position).unwrap_or(END));
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Facts {
+    list: Vec<Fact>,
+    position: FxHashMap<IdTriple, u32>,
+    indexes: Vec<Index>,
+    /// What the store has been asked; `None` if these are all the facts there are.
+    asked: Option<FxHashSet<Probe>>,
+}
+
+impl Facts {
+    /// The start of a cache of the store's facts.
+    pub(super) fn partial() -> Self {
+        Self { asked: Some(FxHashSet::default()), ..Self::default() }
+    }
+
+    /// Makes [`matching`](Self::matching) work for patterns with these places known.
+    pub(super) fn index(&mut self, shape: [bool; 3]) {
+        if shape != [true; 3] && !self.indexes.iter().any(|index| index.shape == shape) {
+            let mut index = Index { shape, newest: FxHashMap::default(), older: Vec::new() };
+            for (position, fact) in (0..).zip(&self.list) {
+                index.link(fact.triple, position);
+            }
+            self.indexes.push(index);
+        }
+    }
+
+    pub(super) fn get(&self, triple: IdTriple) -> Option<&Fact> {
+        self.position.get(&triple).map(|position| &self.list[*position as usize])
+    }
+
+    /// The fact for a statement. A new one does not hold.
+    pub(super) fn entry(&mut self, triple: IdTriple) -> &mut Fact {
+        let next = u32::try_from(self.list.len()).unwrap_or(END);
+        let position = *self.position.entry(triple).or_insert(next);
+        if position == next {
+            self.list.push(Fact { triple, holds: false, ground: None, is_stored: false });
+            self.indexes.iter_mut().for_each(|index| index.link(triple, position));
+        }
+        &mut self.list[position as usize]
+    }
+
+    pub(super) fn matching(&self, pattern: IdTriple) -> impl Iterator<Item = &Fact> {
+        let shape = pattern.map(|term| term != TermId::ANY);
+        let index = self.indexes.iter().find(|index| index.shape == shape);
+        let first = index.map_or(&self.position, |index| &index.newest).get(&pattern).copied();
+        let older = move |position: &u32| {
+            index.map(|index| index.older[*position as usize]).filter(|older| *older != END)
+        };
+        std::iter::successors(first, older).map(|position| &self.list[position as usize])
+    }
+
+    /// Whether the store could add nothing to what a probe finds here.
+    pub(super) fn answers(&self, probe: Probe) -> bool {
+        self.asked.as_ref().is_none_or(|asked| {
+            self.position.contains_key(&probe.pattern)
+                || asked.contains(&probe)
+                || asked.contains(&Probe { reach: Reach::All, ..probe })
+        })
+    }
+
+    /// Takes in the store's answer. What has been concluded about a known fact stands.
+    pub(super) fn learn(&mut self, probes: Vec<Probe>, rows: Vec<(IdTriple, Origin)>) {
+        self.asked.get_or_insert_default().extend(probes);
+        for (triple, origin) in rows {
+            let is_new = !self.position.contains_key(&triple);
+            let fact = self.entry(triple);
+            fact.holds |= is_new;
+            if origin == Origin::Inferred {
+                fact.is_stored = true;
+            } else {
+                fact.ground = Some(Ground::Asserted);
+            }
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Why a statement holds, or what ended it.
+
+use std::collections::HashMap;
+
+use futures_util::TryStreamExt;
+use oxrdf::{NamedNode, Triple};
+
+use super::inference::compile;
+use super::resolve::Resolved;
+use super::{Batch, State};
+use crate::model::{
+    Blame, Ending, Explanation, IdQuad, IdTriple, Origin, Prefixes, Proof, Reason, Statements, Step,
+};
+use crate::reason::{self, Derivation, Reasoner};
+use crate::store::branches::Lineage;
+use crate::store::dictionary::Terms;
+use crate::store::setups::{self, Setup};
+use crate::store::{TermSet, Tx, View, dictionary, prefixes, updates};
+use crate::{Error, ErrorKind, Result};
+
+/// A batch says why this many of the statements that it was asked to remove are still there.
+const MOST_SURVIVORS: usize = 10;
+
+impl State {
+    /// Proves a statement, of any graph, down to asserted ones; or says what ended it.
+    pub async fn explain(&self, statement: &Triple) -> Result<Explanation> {
+        let (mut tx, state) = self.read().await?;
+        let tx = &mut tx;
+        let view = state.view();
+        let Some(triple) = find(tx, &view, statement).await? else { return Ok(Explanation::Never) };
+        let Some(end) = view.periods().with_triples(&[triple]).last_end(tx).await? else {
+            return Ok(Explanation::Never);
+        };
+        let Some(died) = end.as_end() else {
+            let setup = setup_of(tx, &state).await?;
+            return Ok(Explanation::Holds(
+                prove(tx, &state.branch, &view, &setup, triple).await?.0,
+            ));
+        };
+        let after = Resolved { uid: died, ..state };
+        let before = after.clone().back(tx, 1).await?;
+        let (old_setup, new_setup) = (setup_of(tx, &before).await?, setup_of(tx, &after).await?);
+        let (proof, triples) =
+            prove(tx, &before.branch, &before.view(), &old_setup, triple).await?;
+        let mut standing = Vec::new();
+        for origin in [Statements::Explicit, Statements::Imported] {
+            standing.extend(
+                after
+                    .view()
+                    .visible()
+                    .of(origin)
+                    .with_triples(&triples)
+                    .ids(tx)
+                    .await?
+                    .into_iter()
+                    .map(IdQuad::triple),
+            );
+        }
+        let was_removed = |index: &usize| {
+            matches!(proof.steps[*index].reason, Reason::Explicit | Reason::Imported(_))
+                && !standing.contains(&triples[*index])
+        };
+        Ok(Explanation::Ended(Box::new(Ending {
+            update: updates::last(tx, &after.branch, died).await?.ok_or_else(unprovable)?,
+            removed: (0..triples.len()).filter(was_removed).collect(),
+            changed_rules: !new_setup.settings.has_rules_of(&old_setup.settings),
+            proof,
+        })))
+    }
+}
+
+impl Batch {
+    /// Notes which of these statements, which a batch has just derived, it was asked to remove.
+    pub(super) fn note_survivors(&mut self, derived: &[IdQuad]) {
+        let is_derived = |quad: &&IdQuad| {
+            derived.binary_search(&IdQuad::in_default_graph(quad.triple())).is_ok()
+        };
+        self.derived.survivors.extend(self.derived.retracted.iter().filter(is_derived));
+    }
+
+    /// Notes what the caller asked to remove, and which of that was explicit.
+    pub(super) fn note_removals(&mut self, asked: &[IdQuad], removed: &[IdQuad]) {
+        for quad in asked.iter().take(
+            MOST_SURVIVORS
+                .saturating_sub(self.derived.retracted.len() + self.derived.survivors.len()),
+        ) {
+            (if removed.contains(quad) {
+                &mut self.derived.retracted
+            } else {
+                &mut self.derived.survivors
+            })
+            .push(*quad);
+        }
+    }
+
+    /// Warns of each statement that was to be removed and is still derived.
+    pub(super) async fn explain_survivors(&mut self) -> Result<()> {
+        if self.derived.is_off() {
+            return Ok(());
+        }
+        for quad in std::mem::take(&mut self.derived.survivors) {
+            let (tx, triple) = (&mut self.tx, quad.triple());
+            if self.next.visible().with_triples(&[triple]).count(tx).await? > 0 {
+                let (proof, _) =
+                    prove(tx, &self.branch, &self.next, &self.derived.setup, triple).await?;
+                self.warnings.extend(support(&proof, &prefixes::load(tx, &self.branch).await?));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn support(proof: &Proof, prefixes: &Prefixes) -> Option<String> {
+    let show = |index: &usize| prefixes.show_quad(&proof.steps[*index].quad);
+    let why = match &proof.steps.first()?.reason {
+        Reason::Explicit => return None,
+        Reason::Imported(ontology) => format!("imported from {ontology}, which is read-only"),
+        Reason::Axiom => "inferred: it is an axiom".to_owned(),
+        Reason::Rule { name, premises } => {
+            format!(
+                "inferred by {name} from {}",
+                premises.iter().map(show).collect::<Vec<_>>().join(" and ")
+            )
+        }
+    };
+    Some(format!("{} stays, {why}", show(&0)))
+}
+
+async fn find(tx: &mut Tx, state: &View, statement: &Triple) -> Result<Option<IdTriple>> {
+    if state.uid() == crate::Uid::ZERO {
+        return Ok(None);
+    }
+    let mut terms = TermSet::default();
+    let provisional = terms.quad(statement.as_ref().in_graph(oxrdf::GraphNameRef::DefaultGraph))?;
+    Ok(dictionary::store(tx, terms, |_| false).await?.quad(provisional).map(IdQuad::triple))
+}
+
+async fn setup_of(tx: &mut Tx, state: &Resolved) -> Result<Setup> {
+    let id = setups::of_state(tx, &state.branch, &state.view()).await?;
+    Setup::load(tx, id).await
+}
+
+/// The proof of a statement that a state holds, and the statement of each step.
+async fn prove(
+    tx: &mut Tx,
+    branch: &Lineage,
+    state: &View,
+    setup: &Setup,
+    goal: IdTriple,
+) -> Result<(Proof, Vec<IdTriple>)> {
+    let (program, limit) =
+        (compile(tx, &setup.settings, false).await?, setup.settings.inference_limit);
+    let derivations = reason::serve(tx, state, move |store| {
+        Reasoner::on_store(program, store, limit.max(1 << 20)).prove(goal)
+    })
+    .await?;
+    if derivations.is_empty() {
+        return Err(unprovable());
+    }
+    let triples: Vec<_> = derivations.iter().map(|(triple, _)| *triple).collect();
+    let position: HashMap<_, _> = triples.iter().copied().zip(0..).collect();
+    let terms = Terms::load(tx, triples.concat()).await?;
+    let rows: Vec<Blame> =
+        state.visible().with_triples(&triples).blame(tx, branch).try_collect().await?;
+    // Of a statement's rows in several graphs, an explicit one says most.
+    let mut blame = HashMap::<Triple, Blame>::new();
+    for row in rows {
+        let known = blame.entry(row.quad.clone().into()).or_insert_with(|| row.clone());
+        if known.origin != Origin::Explicit {
+            *known = row;
+        }
+    }
+    let mut steps = Vec::new();
+    for (triple, derivation) in derivations {
+        let statement = terms.quad(IdQuad::in_default_graph(triple))?.into();
+        let Blame { quad, origin, update } = blame.remove(&statement).ok_or_else(unprovable)?;
+        let reason = match derivation {
+            Derivation::Asserted if origin == Origin::Imported => {
+                Reason::Imported(NamedNode::new_unchecked(
+                    setups::ontology_with(tx, &setup.ontologies, triple).await?,
+                ))
+            }
+            Derivation::Asserted => Reason::Explicit,
+            Derivation::Axiom => Reason::Axiom,
+            Derivation::Rule { name, premises } => Reason::Rule {
+                name,
+                premises: premises.iter().map(|premise| position[premise]).collect(),
+            },
+        };
+        steps.push(Step { quad, reason, update });
+    }
+    Ok((Proof { uid: state.uid(), steps }, triples))
+}
+
+fn unprovable() -> Error {
+    Error::new(ErrorKind::Database, "the stored inferences are not those of the rules")
+        .with_hint("run `kcs verify`")
+}

@@ -1,0 +1,206 @@
+//! Keeping a batch's inferences up to date, and changing a branch's settings.
+
+use std::collections::HashMap;
+
+use oxrdf::Term;
+
+use super::{Batch, Branch, State, WriteOptions};
+use crate::Result;
+use crate::formats::rules;
+use crate::model::difference;
+use crate::model::rule::{Guard, Rule};
+use crate::model::{IdQuad, IdTriple, Origin, Outcome, Settings, Statements, TermId, UpdateKind};
+use crate::reason::{self, Delta, Program, Reasoner};
+use crate::store::setups::{self, Setup};
+use crate::store::{TermSet, Tx, dictionary, rows, statistics};
+use crate::task::blocking;
+
+/// How many statements each asserted one adds to the limit on inferred ones.
+const INFERRED_PER_ASSERTED: u64 = 5;
+
+/// A change is small if it has fewer statements than this, or a twentieth of the repository's.
+const SMALL_CHANGE: usize = 10_000;
+
+/// A batch's work on imported and inferred statements.
+#[derive(Default)]
+pub(super) struct Derived {
+    /// What the new state has, and what the one before it had.
+    pub(super) setup: Setup,
+    pub(super) stored_setup: Setup,
+    pub(super) backlog: Backlog,
+    /// How many times the backlog was worked off, and how many rows that wrote.
+    pub(super) rounds: usize,
+    pub(super) rows: u64,
+    /// The first few statements to remove: those that were explicit, and those that may be derived.
+    pub(super) retracted: Vec<IdQuad>,
+    pub(super) survivors: Vec<IdQuad>,
+}
+
+impl Derived {
+    pub(super) fn new(setup: Setup, is_first_state: bool) -> Self {
+        let backlog =
+            Backlog { is_everything: is_first_state, rereads: is_first_state, touched: Vec::new() };
+        Self { stored_setup: setup.clone(), setup, backlog, ..Self::default() }
+    }
+
+    pub(super) fn is_off(&self) -> bool {
+        self.setup == Setup::default() && self.stored_setup == Setup::default()
+    }
+}
+
+/// What a batch has yet to draw the consequences of.
+#[derive(Default)]
+pub(super) struct Backlog {
+    /// The statements asserted or retracted.
+    pub(super) touched: Vec<IdQuad>,
+    /// Whether nothing can be taken to be up to date: the rules are new, or the state is the first.
+    pub(super) is_everything: bool,
+    /// Whether imported ontologies are to be read again.
+    pub(super) rereads: bool,
+}
+
+impl Branch {
+    /// Changes what the branch derives, as an update. Earlier states keep what they had.
+    ///
+    /// ```no_run
+    /// # async fn example(main: kcs::Branch) -> kcs::Result<()> {
+    /// main.configure(|settings| settings.profile = kcs::Profile::Rdfs, kcs::WriteOptions::by("admin")).await?;
+    /// # Ok(())
+    /// # }
+    /// ```
+    pub async fn configure(
+        &self,
+        edit: impl FnOnce(&mut Settings),
+        options: WriteOptions,
+    ) -> Result<Outcome> {
+        let mut batch = Batch::begin(self, UpdateKind::Configure, options).await?;
+        let before = batch.derived.setup.settings.clone();
+        edit(&mut batch.derived.setup.settings);
+        let after = &batch.derived.setup.settings;
+        batch.derived.backlog.is_everything |= !after.has_rules_of(&before);
+        batch.derived.backlog.rereads |= (after.follows_imports, &after.catalogue)
+            != (before.follows_imports, &before.catalogue);
+        let message = format!("Set {after}");
+        batch.default_message(message);
+        batch.commit().await
+    }
+}
+
+impl State {
+    /// The settings that held in this state.
+    pub async fn settings(&self) -> Result<Settings> {
+        let (mut tx, state) = self.read().await?;
+        let id = setups::of_state(&mut tx, &state.branch, &state.view()).await?;
+        Ok(Setup::load(&mut tx, id).await?.settings)
+    }
+}
+
+impl Batch {
+    /// Brings the imported and inferred statements up to date with the explicit ones.
+    pub(super) async fn derive(&mut self) -> Result<()> {
+        let mut backlog = std::mem::take(&mut self.derived.backlog);
+        if self.derived.is_off()
+            || backlog.touched.is_empty() && !backlog.is_everything && !backlog.rereads
+        {
+            return Ok(());
+        }
+        self.derived.rounds += 1;
+        let imported = self.follow_imports(&backlog).await?;
+        backlog.touched.extend(imported);
+        let is_large = backlog.touched.len() > SMALL_CHANGE
+            && backlog.touched.len() as u64
+                > statistics::estimated_statements(&mut self.tx).await? / 20;
+        let Delta { born, died } = match self.derived.setup.settings.infers() {
+            false if backlog.is_everything => {
+                Delta { died: self.triples(Statements::Inferred).await?, born: Vec::new() }
+            }
+            true if backlog.is_everything || is_large => self.infer_everything().await?,
+            true if !backlog.touched.is_empty() => self.infer_from(&backlog.touched).await?,
+            _ => return Ok(()),
+        };
+        let [born, died] = [born, died]
+            .map(|triples| triples.into_iter().map(IdQuad::in_default_graph).collect::<Vec<_>>());
+        rows::end(&mut self.tx, &self.next, Origin::Inferred, &died).await?;
+        rows::append(&mut self.tx, &self.next, Origin::Inferred, &born).await?;
+        self.derived.rows += (born.len() + died.len()) as u64;
+        self.note_survivors(&born);
+        Ok(())
+    }
+
+    async fn infer_from(&mut self, touched: &[IdQuad]) -> Result<Delta> {
+        let program = compile(&mut self.tx, &self.derived.setup.settings, true).await?;
+        let touched: Vec<_> = touched.iter().map(|quad| quad.triple()).collect();
+        let limit = self.limit_for(touched.len());
+        let mut delta = reason::serve(&mut self.tx, &self.next, move |store| {
+            Reasoner::on_store(program, store, limit).catch_up(touched)
+        })
+        .await?;
+        delta.born.sort_unstable();
+        Ok(delta)
+    }
+
+    /// Computes the closure in memory, and compares it with what is stored.
+    async fn infer_everything(&mut self) -> Result<Delta> {
+        let program = compile(&mut self.tx, &self.derived.setup.settings, true).await?;
+        let asserted =
+            [self.triples(Statements::Explicit).await?, self.triples(Statements::Imported).await?]
+                .concat();
+        let stored = self.triples(Statements::Inferred).await?;
+        let limit = self.limit_for(asserted.len()).saturating_add(stored.len() as u64);
+        blocking(move || {
+            let inferred = Reasoner::in_memory(program, limit).change(&[], &asserted)?.born;
+            let (died, born) = difference(stored, inferred);
+            Ok(Delta { born, died })
+        })
+        .await
+    }
+
+    fn limit_for(&self, asserted: usize) -> u64 {
+        self.derived
+            .setup
+            .settings
+            .inference_limit
+            .saturating_add(INFERRED_PER_ASSERTED * asserted as u64)
+    }
+
+    async fn triples(&mut self, statements: Statements) -> Result<Vec<IdTriple>> {
+        Ok(self
+            .next
+            .visible()
+            .of(statements)
+            .ids(&mut self.tx)
+            .await?
+            .into_iter()
+            .map(IdQuad::triple)
+            .collect())
+    }
+}
+
+/// The settings' rules over the dictionary's ids. Their terms are stored if `may_write`; otherwise
+/// one that is missing gets an id that matches nothing.
+pub(super) async fn compile(tx: &mut Tx, settings: &Settings, may_write: bool) -> Result<Program> {
+    let texts = reason::rules_of(settings.profile)
+        .iter()
+        .copied()
+        .chain(settings.rules.as_ref().map(crate::Rules::as_str));
+    let rules: Vec<Rule<Term>> = texts.map(rules::parse).collect::<Result<Vec<_>>>()?.concat();
+    let mut terms = TermSet::default();
+    let provisional: HashMap<_, _> = rules
+        .iter()
+        .flat_map(Rule::terms)
+        .map(|term| Ok((term, terms.term(term)?)))
+        .collect::<Result<_>>()?;
+    let ids = dictionary::store(tx, terms, |_| may_write).await?;
+    let id =
+        |term: &Term| ids.term(provisional[term]).unwrap_or_else(|| provisional[term].unheard_of());
+    let tests_membership = rules
+        .iter()
+        .flat_map(|rule| &rule.guards)
+        .any(|guard| matches!(guard, Guard::Membership(_)));
+    let membership = if tests_membership {
+        dictionary::membership_properties(tx).await?
+    } else {
+        Vec::<TermId>::new()
+    };
+    Ok(Program::new(&rules.iter().map(|rule| rule.map(id)).collect::<Vec<_>>(), membership))
+}
