@@ -1,0 +1,139 @@
+"""Run each suite on kcs and on its peer, and print Markdown tables of ratios beside their targets.
+
+compare.py MEASURE DIR [SUITE...]
+
+MEASURE is the compiled `measure` benchmark. Workloads are generated under DIR and kept.
+"""
+
+import json
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).parent
+MB = 1e6
+
+Results = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Bench:
+    measure: str
+    folder: Path
+
+    def workload(self, triples: int, versions: int = 0) -> Path:
+        path = self.folder / f"{triples}-{versions}"
+        if not (path / "queries" / "top.rq").exists():
+            options = ["--triples", str(triples), "--versions", str(versions)]
+            subprocess.run([sys.executable, HERE / "workload.py", path, *options], check=True)
+        return path
+
+    def kcs(self, suite: str, workload: Path) -> Results:
+        return results_of([self.measure, suite, str(workload)])
+
+    def peer(self, name: str, workload: Path) -> Results:
+        return results_of([sys.executable, str(HERE / "peers.py"), name, str(workload)])
+
+
+def results_of(command: list[str]) -> Results:
+    # Pages that the last run left dirty would be written at this one's expense.
+    subprocess.run(["sync"], check=True)
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    return {name: float(value) for name, value in json.loads(output).items()}
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 1:
+        return f"{seconds:.3g} s"
+    return f"{seconds * 1e3:.3g} ms" if seconds >= 1e-4 else f"{seconds * 1e6:.3g} µs"
+
+
+def table(measured: str, against: str, rows: list[tuple[str, float, float, float | None]]) -> None:
+    print(f"\n| Work | {measured} | {against} | Ratio | Target |\n|---|--:|--:|--:|--:|")
+    for work, ours, theirs, target in rows:
+        verdict = "" if target is None else f"{target:g}" + ("" if ours / theirs <= target else ", missed")
+        print(f"| {work} | {duration(ours)} | {duration(theirs)} | {ours / theirs:.2g} | {verdict} |")
+
+
+def core(bench: Bench) -> None:
+    workload = bench.workload(1_000_000, 100)
+    fluree, kcs = bench.peer("fluree", workload), bench.kcs("core", workload)
+    steps = [
+        ("First import", "load", 1.0),
+        ("`update` import, 1% changed", "update_import", 0.33),
+        ("A subject's history", "history.subject", 0.05),
+        ("Creating a branch", "branch", 0.05),
+        ("A 4,000-statement edit", "edit", None),
+        ("A one-statement commit", "tiny_commit", None),
+        ("Export of a past state", "export.past", None),
+    ]
+    table("kcs", "Fluree", [(work, kcs[key], fluree[key], target) for work, key, target in steps])
+    print(f"\nPeak memory of kcs: {kcs['memory'] / MB:.0f} MB. A new branch: {kcs['size.branch']:.0f} bytes.")
+    print(f"With all history: {kcs['size.history'] / MB:.0f} MB; Fluree {fluree['size.history'] / MB:.0f} MB.")
+
+
+def branches(bench: Bench) -> None:
+    kcs = bench.kcs("branches", bench.workload(1_000_000, 100))
+    reads = [("One subject", "subject"), ("A class's instances", "class"), ("All statements", "all")]
+    table("Three deep", "`main`", [(work, kcs[f"deep.{key}"], kcs[f"main.{key}"], 1.5) for work, key in reads])
+
+
+def scale(bench: Bench) -> None:
+    small = bench.kcs("changes", bench.workload(1_000_000, 100))
+    large = bench.kcs("changes", bench.workload(10_000_000))
+    steps = [
+        ("Diff of 100 changes", "diff", 2.0),
+        ("Merge of 100 changes", "merge", 2.0),
+        ("First import", "load", None),
+    ]
+    table("10M", "1M", [(work, large[key], small[key], target) for work, key, target in steps])
+    print(f"\nPeak memory of kcs at 10M: {large['memory'] / MB:.0f} MB.")
+
+
+def inference(bench: Bench) -> None:
+    workload = bench.workload(1_000_000, 100)
+    small, large = bench.kcs("inference", bench.workload(100_000)), bench.kcs("inference", workload)
+    first, peer = bench.kcs("inference-first", workload), bench.peer("reasonable", workload)
+    plain_row = large["import"] / large["import.rows"]
+    rows: list[tuple[str, float, float, float | None]] = []
+    for kind in ("type", "link"):
+        key = f"remove.{kind}"
+        rows.append((f"Removing a {kind}, against a plain commit", large[key], large["plain_commit"], 10))
+        rows.append((f"Removing a {kind}, against the same at 100k", large[key], small[key], 2))
+    rows += [
+        (
+            "First import with its closure, a row, against a plain import",
+            first["import"] / first["import.rows"],
+            plain_row,
+            2,
+        ),
+        (
+            "Switching inference on, a row, against a plain import",
+            large["closure"] / large["closure.rows"],
+            plain_row,
+            2,
+        ),
+        ("Switching inference on, against `reasonable`", large["closure"], peer["closure"], None),
+    ]
+    table("Measured", "Against", rows)
+    print(f"\nInferred: {large['closure.rows']:.0f}; by `reasonable`: {peer['inferred']:.0f}.")
+    print(
+        f"Peak memory: {max(large['memory'], first['memory']) / MB:.0f} MB; `reasonable` {peer['memory'] / MB:.0f} MB."
+    )
+
+
+SUITES: dict[str, Callable[[Bench], None]] = {suite.__name__: suite for suite in (core, branches, scale, inference)}
+
+
+def main(arguments: list[str]) -> None:
+    if len(arguments) < 2 or not set(arguments[2:]) <= set(SUITES):
+        sys.exit(__doc__)
+    for name in arguments[2:] or SUITES:
+        SUITES[name](Bench(arguments[0], Path(arguments[1])))
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
