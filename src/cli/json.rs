@@ -43,6 +43,8 @@ pub(super) fn outcome(outcome: &Outcome, dry_run: bool) -> Value {
         "changed": outcome.changed,
         "added": outcome.counts.added,
         "removed": outcome.counts.removed,
+        "inferred": counts(outcome.inferred),
+        "imported": counts(outcome.imported),
         "dry_run": dry_run,
         "warnings": outcome.warnings,
     })

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::failure::{Failure, Result, Status};
 use super::options::Updating;
+use super::output::notify;
 use super::session::Session;
 use super::settings::SettingOptions;
 use super::write;
@@ -52,6 +53,11 @@ impl Repo {
                     .await?
                     .configure(settings.read()?, updating.options(session))
                     .await?;
+                if outcome.changed && !updating.changing.dry_run && !session.out.is_json {
+                    let settings =
+                        session.branch().await?.at(&outcome.uid.into()).await?.settings().await?;
+                    notify("note", &format!("the settings are now: {settings}"));
+                }
                 write::report(&outcome, &updating, session)
             }
             Self::Create { name, settings: options } => {

@@ -8,10 +8,10 @@ use kcs::{Action, Outcome, Prefixes, Source};
 use serde_json::{Value, json};
 
 use super::failure::Result;
-use super::json;
 use super::options::Updating;
 use super::output::{UID, notify};
 use super::session::Session;
+use super::{json, log};
 
 #[derive(Args)]
 pub(super) struct Triple {
@@ -109,11 +109,21 @@ pub(super) fn report_with(
                 .label
                 .as_ref()
                 .map_or(String::new(), |label| format!(", labelled {label}"));
+            let derived = [("inferred", outcome.inferred), ("imported", outcome.imported)].map(
+                |(origin, counts)| {
+                    if counts.is_empty() {
+                        String::new()
+                    } else {
+                        format!(", {origin} {}", log::counts(counts, out))
+                    }
+                },
+            );
+            let removed = format!("{removed} removed{}", derived.concat());
             match (outcome.changed, dry_run) {
-                (true, false) => format!("Update {uid}: {added} added, {removed} removed{label}"),
-                (true, true) => format!(
-                    "Dry run: {added} would be added, {removed} removed; the head stays {uid}"
-                ),
+                (true, false) => format!("Update {uid}: {added} added, {removed}{label}"),
+                (true, true) => {
+                    format!("Dry run: {added} would be added, {removed}; the head stays {uid}")
+                }
                 (false, false) => format!("No change; the head stays {uid}{label}"),
                 (false, true) => format!("Dry run: nothing would change; the head stays {uid}"),
             }

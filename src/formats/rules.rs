@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::Read;
 
 use oxrdf::vocab::{rdf, rdfs};
-use oxrdf::{BlankNode, GraphName, NamedNodeRef, Term};
+use oxrdf::{BlankNode, GraphName, Term};
 use oxttl::n3::{N3Parser, N3Quad, N3Term};
 
 use super::Source;
@@ -12,7 +12,7 @@ use super::decode::Text;
 use super::read::without_position;
 use crate::error::excerpt;
 use crate::model::Rules;
-use crate::model::rule::{Atom, Guard, MOST_VARIABLES, Rule, Slot};
+use crate::model::rule::{Atom, Class, Guard, MOST_VARIABLES, Rule, Slot};
 use crate::{Error, Result};
 
 const LONGEST: u64 = 1 << 20;
@@ -22,7 +22,8 @@ const BUILT_IN: &str = "http://www.w3.org/2000/10/swap/";
 const IMPLIES: &str = "http://www.w3.org/2000/10/swap/log#implies";
 const IS_IMPLIED_BY: &str = "http://www.w3.org/2000/10/swap/log#isImpliedBy";
 const NOT_EQUAL: &str = "http://www.w3.org/2000/10/swap/log#notEqualTo";
-const MEMBERSHIP: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:kcs:MembershipIri");
+const CLASSES: [(&str, Class); 2] =
+    [("urn:kcs:BlankNode", Class::Blank), ("urn:kcs:MembershipIri", Class::Membership)];
 
 impl Rules {
     /// Reads rules in Notation3, and refuses any that could make up new terms.
@@ -60,6 +61,7 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Rule<Term>>> {
         let quad = quad.map_err(|cause| {
             Error::invalid(excerpt(without_position(&cause.to_string())))
                 .at_line(cause.location().start.line + 1)
+                .with_hint("rules are in Notation3; a relative IRI needs @base")
         })?;
         match &quad.graph_name {
             GraphName::BlankNode(formula) => {
@@ -93,7 +95,7 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Rule<Term>>> {
             };
         let builder = Builder::new(name, &formulas);
         let [Some(premises), Some(conclusions)] = sides.map(|side| formula(&formulas, side)) else {
-            return Err(builder.refusal("needs statements in braces on both sides of =>"));
+            return Err(builder.refusal("needs statements in braces on both sides of =>; write an axiom as a plain statement"));
         };
         rules.extend(builder.build(premises, conclusions)?);
     }
@@ -111,6 +113,13 @@ fn predicate(quad: &N3Quad) -> &str {
     if let N3Term::NamedNode(iri) = &quad.predicate { iri.as_str() } else { "" }
 }
 
+fn tested_class(quad: &N3Quad) -> Option<Class> {
+    let N3Term::NamedNode(object) = &quad.object else { return None };
+    let class =
+        CLASSES.into_iter().find(|(iri, _)| object == iri && predicate(quad) == rdf::TYPE.as_str());
+    class.map(|(_, class)| class)
+}
+
 struct Builder<'a> {
     name: String,
     formulas: &'a Formulas,
@@ -124,11 +133,9 @@ impl<'a> Builder<'a> {
     }
 
     fn build(mut self, conditions: &[N3Quad], conclusions: &[N3Quad]) -> Result<Vec<Rule<Term>>> {
-        let is_membership = |quad: &N3Quad| {
-            predicate(quad) == rdf::TYPE.as_str() && quad.object == MEMBERSHIP.into_owned().into()
-        };
-        let (guards, premises): (Vec<_>, Vec<_>) =
-            conditions.iter().partition(|quad| predicate(quad) == NOT_EQUAL || is_membership(quad));
+        let (guards, premises): (Vec<_>, Vec<_>) = conditions
+            .iter()
+            .partition(|quad| predicate(quad) == NOT_EQUAL || tested_class(quad).is_some());
         for term in premises.iter().flat_map(|quad| [&quad.subject, &quad.predicate, &quad.object])
         {
             if matches!(term, N3Term::Variable(_) | N3Term::BlankNode(_))
@@ -147,9 +154,9 @@ impl<'a> Builder<'a> {
         }
         let premises: Vec<_> =
             premises.into_iter().map(|quad| self.atom(quad)).collect::<Result<_>>()?;
-        let guard = |quad: &N3Quad| match self.slot(&quad.subject)? {
-            slot if is_membership(quad) => Ok(Guard::Membership(slot)),
-            slot => Ok(Guard::Different(slot, self.slot(&quad.object)?)),
+        let guard = |quad: &N3Quad| match tested_class(quad) {
+            Some(class) => Ok(Guard::Is(self.slot(&quad.subject)?, class)),
+            None => Ok(Guard::Different(self.slot(&quad.subject)?, self.slot(&quad.object)?)),
         };
         let guards: Vec<_> = guards.into_iter().map(guard).collect::<Result<_>>()?;
         let rule = |quad| match self.atom(quad)? {

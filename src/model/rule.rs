@@ -17,15 +17,21 @@ pub(crate) type Atom<T> = [Slot<T>; 3];
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Guard<T> {
     Different(Slot<T>, Slot<T>),
-    /// The term is one of `rdf:_1`, `rdf:_2` and so on.
-    Membership(Slot<T>),
+    Is(Slot<T>, Class),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    Blank,
+    /// `rdf:_1`, `rdf:_2` and so on.
+    Membership,
 }
 
 impl<T> Guard<T> {
     pub(crate) fn slots(&self) -> impl Iterator<Item = &Slot<T>> {
         match self {
             Self::Different(one, other) => [one, other],
-            Self::Membership(only) => [only, only],
+            Self::Is(only, _) => [only, only],
         }
         .into_iter()
     }
@@ -58,7 +64,7 @@ impl<T> Rule<T> {
         };
         let guard = |guard: &Guard<T>| match guard {
             Guard::Different(one, other) => Guard::Different(slot(one), slot(other)),
-            Guard::Membership(only) => Guard::Membership(slot(only)),
+            Guard::Is(only, class) => Guard::Is(slot(only), *class),
         };
         Rule {
             name: self.name.clone(),

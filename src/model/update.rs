@@ -81,6 +81,10 @@ pub struct Outcome {
     pub changed: bool,
     /// The net change in explicit statements.
     pub counts: Counts,
+    /// The net change in inferred statements.
+    pub inferred: Counts,
+    /// The net change in imported statements.
+    pub imported: Counts,
     /// What was repaired, guessed or left out on the way.
     pub warnings: Vec<String>,
 }

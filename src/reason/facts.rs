@@ -24,19 +24,38 @@ pub(super) struct Fact {
 
 const END: u32 = u32::MAX;
 
+/// A kind of pattern that will be looked up.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    /// Which places are known.
+    pub(super) known: [bool; 3],
+    /// The predicate, if it is always the same.
+    pub(super) predicate: Option<TermId>,
+}
+
 /// Links the facts that agree in some places.
 struct Index {
-    shape: [bool; 3],
+    known: [bool; 3],
+    /// The predicates that it covers, unless all. Leaving the rest out keeps a schema's index small.
+    predicates: Option<Vec<TermId>>,
     newest: FxHashMap<IdTriple, u32>,
     older: Vec<u32>,
 }
 
 impl Index {
+    fn covers(&self, predicate: Option<TermId>) -> bool {
+        self.predicates
+            .as_ref()
+            .is_none_or(|covered| predicate.is_some_and(|predicate| covered.contains(&predicate)))
+    }
+
     fn link(&mut self, triple: IdTriple, position: u32) {
         let key = std::array::from_fn(
-            |place| if self.shape[place] { triple[place] } else { TermId::ANY },
+            |place| if self.known[place] { triple[place] } else { TermId::ANY },
         );
-        self.older.push(self.newest.insert(key, position).unwrap_or(END));
+        let older =
+            if self.covers(Some(triple[1])) { self.newest.insert(key, position) } else { None };
+        self.older.push(older.unwrap_or(END));
     }
 }
 
@@ -55,10 +74,24 @@ impl Facts {
         Self { asked: Some(FxHashSet::default()), ..Self::default() }
     }
 
-    /// Makes [`matching`](Self::matching) work for patterns with these places known.
-    pub(super) fn index(&mut self, shape: [bool; 3]) {
-        if shape != [true; 3] && !self.indexes.iter().any(|index| index.shape == shape) {
-            let mut index = Index { shape, newest: FxHashMap::default(), older: Vec::new() };
+    /// Makes [`matching`](Self::matching) work for patterns of these shapes, and those before.
+    pub(super) fn index(&mut self, shapes: &[Shape]) {
+        for &Shape { known, predicate } in shapes {
+            if known == [true; 3]
+                || self.indexes.iter().any(|index| index.known == known && index.covers(predicate))
+            {
+                continue;
+            }
+            let earlier = self
+                .indexes
+                .extract_if(.., |index| index.known == known)
+                .filter_map(|index| index.predicates)
+                .flatten();
+            let wanted =
+                shapes.iter().filter(|shape| shape.known == known).map(|shape| shape.predicate);
+            let predicates = earlier.map(Some).chain(wanted).collect();
+            let mut index =
+                Index { known, predicates, newest: FxHashMap::default(), older: Vec::new() };
             for (position, fact) in (0..).zip(&self.list) {
                 index.link(fact.triple, position);
             }
@@ -82,8 +115,8 @@ impl Facts {
     }
 
     pub(super) fn matching(&self, pattern: IdTriple) -> impl Iterator<Item = &Fact> {
-        let shape = pattern.map(|term| term != TermId::ANY);
-        let index = self.indexes.iter().find(|index| index.shape == shape);
+        let known = pattern.map(|term| term != TermId::ANY);
+        let index = self.indexes.iter().find(|index| index.known == known);
         let first = index.map_or(&self.position, |index| &index.newest).get(&pattern).copied();
         let older = move |position: &u32| {
             index.map(|index| index.older[*position as usize]).filter(|older| *older != END)

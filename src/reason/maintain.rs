@@ -20,11 +20,14 @@ use crate::model::IdTriple;
 use crate::store::probes::{Probe, Reach};
 use crate::{Error, Result};
 
-/// How many facts an update may look at for each that it may infer.
+/// How many facts an update may look at for each that it may infer, and at the least.
 const WORK_PER_STATEMENT: u64 = 50;
+const LEAST_WORK: u64 = 1_000_000;
 
 /// A search stops to ask the store when it wants this much, so that its wishes fit in memory.
 const MOST_WANTED: usize = 500_000;
+
+type Plans = fn(&Program) -> &Vec<Plan>;
 
 /// The net change in inferred statements.
 #[derive(Debug, Default)]
@@ -46,12 +49,23 @@ pub(crate) struct Reasoner {
 }
 
 impl Reasoner {
-    /// Works on an empty state in memory. The axioms are born with its first change.
-    pub(crate) fn in_memory(program: Program, limit: u64) -> Self {
-        Self {
-            changed: program.axioms.clone(),
-            ..Self::new(program, Facts::default(), None, limit)
+    /// Works on a whole state in memory, and returns all that it infers as born.
+    pub(crate) fn in_memory(
+        program: Program,
+        asserted: &[IdTriple],
+        limit: u64,
+    ) -> Result<(Self, Delta)> {
+        let mut reasoner = Self::new(program, Facts::default(), None, limit);
+        for triple in asserted {
+            let fact = reasoner.facts.entry(*triple);
+            (fact.holds, fact.ground) = (true, Some(Ground::Asserted));
         }
+        reasoner.changed.extend(&reasoner.program.axioms);
+        let all = [asserted, &reasoner.changed].concat();
+        let news = reasoner.round(|program| &program.first_round, &all)?;
+        reasoner.derive(news)?;
+        let delta = reasoner.delta();
+        Ok((reasoner, delta))
     }
 
     /// Works on a stored state, and reads only what it needs of it.
@@ -64,7 +78,7 @@ impl Reasoner {
             let fact = facts.entry(*axiom);
             (fact.holds, fact.ground) = (true, Some(Ground::Axiom));
         }
-        let fuel = limit.saturating_mul(WORK_PER_STATEMENT);
+        let fuel = work_allowed(limit);
         Self { program, facts, store, changed: Vec::new(), limit, room: limit, fuel }
     }
 
@@ -100,14 +114,16 @@ impl Reasoner {
             fact.holds = true;
             suspects.extend(fact.ground.is_none().then_some(*triple));
         }
-        self.index(|program| &program.forward);
         let restored = if suspects.is_empty() { Vec::new() } else { self.withdraw(suspects)? };
         let standing = self
             .changed
             .iter()
             .filter(|triple| self.facts.get(**triple).is_some_and(|fact| fact.holds));
         self.derive(standing.copied().chain(restored).collect())?;
+        Ok(self.delta())
+    }
 
+    fn delta(&mut self) -> Delta {
         let mut delta = Delta::default();
         for triple in std::mem::take(&mut self.changed) {
             let fact = self.facts.entry(triple);
@@ -116,7 +132,7 @@ impl Reasoner {
                 (if is_inferred { &mut delta.born } else { &mut delta.died }).push(triple);
             }
         }
-        Ok(delta)
+        delta
     }
 
     /// Steps 1 and 2. Returns the fallen facts that still follow.
@@ -127,51 +143,71 @@ impl Reasoner {
         while !suspects.is_empty() {
             let doubted = self
                 .sift(&suspects, |search, triple| !search.is_derivable(triple, Premises::Ground))?;
-            let consequences = self.conclusions(&doubted, u64::MAX, |search, triple| {
-                !examined.contains(&triple)
-                    && search.fact(triple).is_some_and(|fact| fact.holds && fact.ground.is_none())
-            })?;
+            let consequences = self.conclusions(
+                |program| &program.forward,
+                &doubted,
+                u64::MAX,
+                |search, triple| {
+                    !examined.contains(&triple)
+                        && search
+                            .fact(triple)
+                            .is_some_and(|fact| fact.holds && fact.ground.is_none())
+                },
+            )?;
             examined.extend(&consequences);
             suspects = consequences;
             fallen.extend(doubted);
         }
-        for triple in &fallen {
-            self.facts.entry(*triple).holds = false;
-        }
+        self.set_holding(&fallen, false);
         self.changed.extend(&fallen);
         let premises = Premises::AnyOne { fallen: u32::try_from(fallen.len()).unwrap_or(u32::MAX) };
-        self.sift(&fallen, |search, triple| search.is_derivable(triple, premises))
+        let restored =
+            self.sift(&fallen, |search, triple| search.is_derivable(triple, premises))?;
+        self.set_holding(&restored, true);
+        Ok(restored)
     }
 
     /// Step 3.
     fn derive(&mut self, mut news: Vec<IdTriple>) -> Result<()> {
         while !news.is_empty() {
-            for triple in &news {
-                self.facts.entry(*triple).holds = true;
-            }
-            news = self.conclusions(&news, self.room, |search, triple| {
-                !search.fact(triple).is_some_and(|fact| fact.holds)
-            })?;
-            self.room = self
-                .room
-                .checked_sub(news.len() as u64)
-                .ok_or_else(|| self.runaway("infer more statements"))?;
-            self.changed.extend(&news);
+            news = self.round(|program| &program.forward, &news)?;
         }
         Ok(())
+    }
+
+    /// Adds and returns what follows in one step from these facts, and did not hold.
+    fn round(&mut self, plans: Plans, premises: &[IdTriple]) -> Result<Vec<IdTriple>> {
+        let news = self.conclusions(plans, premises, self.room, |search, triple| {
+            !search.fact(triple).is_some_and(|fact| fact.holds)
+        })?;
+        self.room = self
+            .room
+            .checked_sub(news.len() as u64)
+            .ok_or_else(|| runaway("infer more", self.limit, "statements"))?;
+        self.set_holding(&news, true);
+        self.changed.extend(&news);
+        Ok(news)
+    }
+
+    fn set_holding(&mut self, triples: &[IdTriple], holds: bool) {
+        for triple in triples {
+            self.facts.entry(*triple).holds = holds;
+        }
     }
 
     /// The conclusions from these premises that pass a test; or more than `most` of them.
     fn conclusions(
         &mut self,
+        plans: Plans,
         premises: &[IdTriple],
         most: u64,
         test: impl Fn(&mut Search<'_>, IdTriple) -> bool,
     ) -> Result<Vec<IdTriple>> {
+        self.index(plans);
         let found = self.search(|search| {
             let mut found = FxHashSet::default();
             let _ = premises.iter().try_for_each(|premise| {
-                search.conclusions(*premise, |search, conclusion| {
+                search.conclusions(plans(search.program), *premise, |search, conclusion| {
                     if !found.contains(&conclusion) && test(search, conclusion) {
                         found.insert(conclusion);
                     }
@@ -209,7 +245,7 @@ impl Reasoner {
             let Search { wanted, fuel, .. } = search;
             self.fuel = fuel;
             if fuel == 0 {
-                return Err(self.runaway("take more work"));
+                return Err(runaway("take more work", work_allowed(self.limit), "steps"));
             }
             if wanted.is_empty() {
                 return Ok(result);
@@ -218,11 +254,8 @@ impl Reasoner {
         }
     }
 
-    pub(super) fn index(&mut self, plans: fn(&Program) -> &Vec<Plan>) {
-        plans(&self.program)
-            .iter()
-            .flat_map(Plan::shapes)
-            .for_each(|shape| self.facts.index(shape));
+    pub(super) fn index(&mut self, plans: Plans) {
+        self.facts.index(&plans(&self.program).iter().flat_map(Plan::shapes).collect::<Vec<_>>());
     }
 
     pub(super) fn ask(&mut self, mut probes: Vec<Probe>) -> Result<()> {
@@ -234,15 +267,16 @@ impl Reasoner {
         }
         Ok(())
     }
+}
 
-    fn runaway(&self, excess: &str) -> Error {
-        Error::limit(format!(
-            "the rules would {excess} than the limit allows, which is {} statements here",
-            self.limit
-        ))
+fn work_allowed(limit: u64) -> u64 {
+    limit.saturating_mul(WORK_PER_STATEMENT).max(LEAST_WORK)
+}
+
+fn runaway(excess: &str, limit: u64, unit: &str) -> Error {
+    Error::limit(format!("the rules would {excess} than the limit for this update, {limit} {unit}"))
         .with_hint(
             "nothing was stored; look for a long transitive chain or a large set of owl:sameAs, \
-                 or raise the limit with `kcs repo set --inference-limit`",
+         or raise the limit with `kcs repo set --inference-limit`",
         )
-    }
 }

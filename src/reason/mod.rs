@@ -27,10 +27,11 @@ use crate::model::Profile;
 /// A profile's rules, as documents in Notation3.
 pub(crate) fn rules_of(profile: Profile) -> &'static [&'static str] {
     const CORE: &str = include_str!("profiles/rdfs-core.n3");
+    const ANONYMOUS: &str = include_str!("profiles/anonymous.n3");
     match profile {
         Profile::None => &[],
         Profile::RdfsCore => &[CORE],
-        Profile::Rdfs => &[CORE, include_str!("profiles/rdfs.n3")],
-        Profile::RdfsPlus => &[CORE, include_str!("profiles/rdfs-plus.n3")],
+        Profile::Rdfs => &[CORE, include_str!("profiles/rdfs.n3"), ANONYMOUS],
+        Profile::RdfsPlus => &[CORE, include_str!("profiles/rdfs-plus.n3"), ANONYMOUS],
     }
 }

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
 
-use crate::model::rule::{Atom, Guard, MOST_VARIABLES, Rule, Slot};
+use super::facts::Shape;
+use crate::model::rule::{Atom, Class, Guard, MOST_VARIABLES, Rule, Slot};
 use crate::model::{IdTriple, TermId};
 
 /// A value for each variable of a rule, or [`TermId::ANY`].
@@ -51,8 +52,8 @@ pub(super) struct Plan {
     pub(super) steps: Vec<Atom<TermId>>,
     /// Whether every statement that the last step's pattern finds completes a match.
     pub(super) ends_freely: bool,
-    /// For each step, the places that are known by then.
-    shapes: Vec<[bool; 3]>,
+    /// What each step looks up.
+    shapes: Vec<Shape>,
 }
 
 impl Plan {
@@ -69,13 +70,14 @@ impl Plan {
             let shape = |atom: &Atom<TermId>| {
                 atom.map(|slot| matches!(slot, Slot::Term(_)) || known.contains(&slot))
             };
-            // Schema statements and a subject's statements are few, and those with an object may not be.
+            // First a premise that is joined to what is known. Among those: schema statements and a
+            // subject's statements are few, and those with one object may not be.
             let promise = |atom: &Atom<TermId>| {
-                (
-                    shape(atom).iter().filter(|is| **is).count(),
-                    matches!(atom[1], Slot::Term(_)),
-                    shape(atom)[0],
-                )
+                let is_joined = atom
+                    .iter()
+                    .any(|slot| matches!(slot, Slot::Variable(_)) && known.contains(slot));
+                let places = shape(atom).iter().filter(|is| **is).count();
+                (is_joined || places == 3, places, matches!(atom[1], Slot::Term(_)), shape(atom)[0])
             };
             let Some(index) = (0..rest.len()).min_by_key(|index| Reverse(promise(&rest[*index])))
             else {
@@ -90,13 +92,15 @@ impl Plan {
                 .into_iter()
                 .zip(shape(&atom))
                 .all(|(slot, is_known)| is_known || !is_constrained(slot));
-            plan.shapes.push(shape(&atom));
+            let predicate =
+                if let Slot::Term(predicate) = atom[1] { Some(predicate) } else { None };
+            plan.shapes.push(Shape { known: shape(&atom), predicate });
             plan.steps.push(atom);
             known.extend(atom);
         }
     }
 
-    pub(super) fn shapes(&self) -> impl Iterator<Item = [bool; 3]> {
+    pub(super) fn shapes(&self) -> impl Iterator<Item = Shape> {
         self.shapes.iter().copied()
     }
 
@@ -115,6 +119,8 @@ impl Plan {
 pub(crate) struct Program {
     /// Seeded by a premise.
     pub(super) forward: Vec<Plan>,
+    /// Seeded by the last premise: enough when every fact is a seed.
+    pub(super) first_round: Vec<Plan>,
     /// Seeded by the conclusion.
     pub(super) backward: Vec<Plan>,
     pub(super) axioms: Vec<IdTriple>,
@@ -135,6 +141,10 @@ impl Program {
                 .iter()
                 .flat_map(|rule| (0..rule.premises.len()).map(|index| from_premise(rule, index)))
                 .collect(),
+            first_round: rules
+                .iter()
+                .map(|rule| from_premise(rule, rule.premises.len() - 1))
+                .collect(),
             backward: rules
                 .iter()
                 .map(|rule| Plan::new(rule, rule.conclusion, rule.premises.clone()))
@@ -149,7 +159,8 @@ impl Program {
         plan.rule.guards.iter().all(|guard| match guard {
             _ if guard.slots().any(|slot| bindings.value(*slot) == TermId::ANY) => true,
             Guard::Different(one, other) => bindings.value(*one) != bindings.value(*other),
-            Guard::Membership(slot) => self.membership.contains(&bindings.value(*slot)),
+            Guard::Is(slot, Class::Blank) => bindings.value(*slot).is_blank(),
+            Guard::Is(slot, Class::Membership) => self.membership.contains(&bindings.value(*slot)),
         })
     }
 }

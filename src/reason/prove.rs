@@ -18,6 +18,9 @@ use crate::store::probes::{Probe, Reach};
 /// How many goals are looked into at a time.
 const BREADTH: usize = 256;
 
+/// How many derivations of a goal the first attempt looks into.
+const FEW: u32 = 8;
+
 /// Why one statement holds.
 #[derive(Clone, Debug)]
 pub(crate) enum Derivation {
@@ -36,6 +39,18 @@ impl Reasoner {
     /// The goal and then each statement of its proof, once; nothing if it has no proof.
     pub(crate) fn prove(&mut self, goal: IdTriple) -> Result<Vec<(IdTriple, Derivation)>> {
         self.index(|program| &program.backward);
+        // A statement about a hub can have very many derivations, and almost any will do.
+        match self.prove_with(goal, Premises::AnyOne { fallen: FEW })? {
+            steps if steps.is_empty() => self.prove_with(goal, Premises::Any),
+            steps => Ok(steps),
+        }
+    }
+
+    fn prove_with(
+        &mut self,
+        goal: IdTriple,
+        premises: Premises,
+    ) -> Result<Vec<(IdTriple, Derivation)>> {
         let mut proofs = Proofs::default();
         let (mut queue, mut seen) = (VecDeque::from([goal]), FxHashSet::from_iter([goal]));
         while !queue.is_empty() && !proofs.proved.contains_key(&goal) {
@@ -50,7 +65,7 @@ impl Reasoner {
             })?;
             let all = self.search(|search| {
                 let each = |(goal, direct): (&IdTriple, &Option<_>)| {
-                    direct.clone().unwrap_or_else(|| derivations(search, *goal, Premises::Any))
+                    direct.clone().unwrap_or_else(|| derivations(search, *goal, premises))
                 };
                 goals.iter().zip(&direct).map(each).collect::<Vec<_>>()
             })?;
@@ -84,7 +99,11 @@ fn derivations(search: &mut Search<'_>, goal: IdTriple, premises: Premises) -> V
     let _ = search.derivations(goal, premises, |plan, bindings| {
         let filled = plan.rule.premises.iter().map(|atom| bindings.fill(atom)).collect();
         found.push(Derivation::Rule { name: plan.rule.name.clone(), premises: filled });
-        if let Premises::Any = premises { Continue(()) } else { Break(()) }
+        match premises {
+            Premises::Any => Continue(()),
+            Premises::AnyOne { .. } if found.len() < FEW as usize => Continue(()),
+            _ => Break(()),
+        }
     });
     found
 }

@@ -33,10 +33,9 @@ impl Replay {
             // The limit was checked when the history was made.
             (Some(program), reasoner) => {
                 let asserted: Vec<_> = self.asserted.keys().copied().filter(is_asserted).collect();
-                let inferred = reasoner
-                    .insert(Reasoner::in_memory(program, u64::MAX))
-                    .change(&[], &asserted)?
-                    .born;
+                let (fresh, Delta { born: inferred, .. }) =
+                    Reasoner::in_memory(program, &asserted, u64::MAX)?;
+                *reasoner = Some(fresh);
                 let stays: FxHashSet<_> = inferred.iter().collect();
                 let died =
                     self.alive.keys().filter(|triple| !stays.contains(triple)).copied().collect();

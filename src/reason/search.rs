@@ -40,10 +40,11 @@ impl<'a> Search<'a> {
     /// Each well-formed conclusion that has this statement among its premises.
     pub(super) fn conclusions(
         &mut self,
+        plans: &[Plan],
         premise: IdTriple,
         mut found: impl FnMut(&mut Self, IdTriple) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.program.forward.iter().try_for_each(|plan| {
+        plans.iter().try_for_each(|plan| {
             self.run(plan, premise, Premises::Any, &mut |search, bindings| {
                 let conclusion @ [subject, predicate, _] = bindings.fill(&plan.rule.conclusion);
                 let is_rdf =

@@ -165,8 +165,17 @@ impl Batch {
         let before = self.branch.view(self.branch.head());
         if self.rounds.max(self.derived.rounds) > 1 {
             rows::squash(&mut self.tx, self.branch.id(), self.next.uid()).await?;
-            self.counts =
-                rows::count_explicit(&mut self.tx, self.branch.id(), self.next.uid()).await?;
+            let Derived { inferred, imported, .. } = &mut self.derived;
+            for (origin, counts) in [
+                (Origin::Explicit, &mut self.counts),
+                (Origin::Inferred, inferred),
+                (Origin::Imported, imported),
+            ] {
+                if !counts.is_empty() {
+                    *counts = rows::count(&mut self.tx, self.branch.id(), self.next.uid(), origin)
+                        .await?;
+                }
+            }
         }
         let has_new_setup = self.derived.setup != self.derived.stored_setup;
         if has_new_setup {
@@ -175,9 +184,10 @@ impl Batch {
         let changed = !self.counts.is_empty() || self.is_decision || has_new_setup;
         if changed {
             self.record(&before).await?;
-        } else if self.derived.rows > 0 {
+        } else if self.derived.rows_written() > 0 {
             // Axioms wait for the first real update.
             rows::discard(&mut self.tx, &self.next).await?;
+            self.derived = Derived::default();
         }
         let head = if changed { self.next.uid() } else { before.uid() };
         if let Some((_, clock)) = &self.merged {
@@ -190,7 +200,15 @@ impl Batch {
         }
         self.tx.finish(!dry_run && (changed || label.is_some() || self.has_side_effects)).await?;
         let uid = if *dry_run { before.uid() } else { head };
-        Ok(Outcome { uid, changed, counts: self.counts, warnings: self.warnings })
+        let Derived { inferred, imported, .. } = self.derived;
+        Ok(Outcome {
+            uid,
+            changed,
+            counts: self.counts,
+            inferred,
+            imported,
+            warnings: self.warnings,
+        })
     }
 
     /// Sends changes whose terms may be new.
@@ -304,7 +322,7 @@ impl Batch {
     async fn record(&mut self, before: &View) -> Result<()> {
         statistics::refresh_after(
             &mut self.tx,
-            self.counts.added + self.counts.removed + self.derived.rows,
+            self.counts.added + self.counts.removed + self.derived.rows_written(),
         )
         .await?;
         let (now, previous) = updates::clock(&mut self.tx, before).await?;

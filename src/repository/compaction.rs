@@ -9,7 +9,7 @@ use crate::model::{AuditAction, Losses, Revision, Statements, Uid, Update, keywo
 use crate::store::branches::Lineage;
 use crate::store::gaps::{self, Gap};
 use crate::store::history::{self, Range};
-use crate::store::{Tx, inferred, labels, updates};
+use crate::store::{Tx, derived, labels, updates};
 use crate::{Error, Result};
 
 keywords! {
@@ -73,7 +73,7 @@ impl Branch {
         let tx = &mut pruning.tx;
         let uid = own_state(tx, &branch, state).await?;
         if let Some(Update { uid, time, .. }) = updates::last(tx, &branch, uid).await? {
-            let was_cleared = inferred::first_state(tx, &branch).await? == uid
+            let was_cleared = derived::first_state(tx, &branch).await? == uid
                 && !gaps::is_readable(tx, &branch, Uid::ZERO).await?;
             let losses =
                 history::clear_before(tx, &branch, uid, calendar == Calendar::Keep).await?;

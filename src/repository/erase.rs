@@ -2,10 +2,10 @@
 
 use oxrdf::TermRef;
 
-use super::ontologies::import_patterns;
+use super::import_walk::import_patterns;
 use super::{Pruned, Repository, WriteOptions, replay};
 use crate::model::{AuditAction, Losses, Pattern};
-use crate::store::{Tx, dictionary, erasure};
+use crate::store::{Tx, dictionary, erasure, setups};
 use crate::{Error, Result};
 
 /// What to erase.
@@ -31,7 +31,7 @@ impl Erasure {
 }
 
 impl Repository {
-    /// Removes statements from every state of every branch, with what was inferred only from them
+    /// Removes statements from every state of every branch, with what was inferred or imported only through them
     /// and the terms that nothing else uses. The warnings say where their text can still be found.
     ///
     /// The options' message is the reason, and is required; an expected head is that of `main`. The
@@ -55,10 +55,18 @@ impl Repository {
         let tx = &mut pruning.tx;
         let rows = erasure::matching(tx, &pattern).await?;
         let terms = erasure::terms_of(tx, &rows).await?;
-        let mut warnings = Vec::from_iter(imports_warning(tx, &pattern).await?);
+        let sources = setups::sources_of(tx, &pattern).await?.into_iter();
+        let mut warnings: Vec<_> = sources
+            .map(|source| {
+                format!(
+                    "some of it was imported from {source}, and comes back if that is read again"
+                )
+            })
+            .collect();
+        let of_imports = matches_imports(tx, &pattern).await?;
         let mut statements = erasure::erase(tx, &pattern).await?;
         if statements > 0 {
-            statements = statements.saturating_add_signed(replay::correct(tx).await?);
+            statements = statements.saturating_add_signed(replay::correct(tx, of_imports).await?);
         }
         if rows.count(tx).await? > 0 {
             warnings.push(
@@ -101,13 +109,13 @@ impl Repository {
     }
 }
 
-async fn imports_warning(tx: &mut Tx, pattern: &Pattern) -> Result<Option<String>> {
+async fn matches_imports(tx: &mut Tx, pattern: &Pattern) -> Result<bool> {
     for pattern in import_patterns(pattern) {
         if erasure::matching(tx, &pattern).await?.count(tx).await? > 0 {
-            return Ok(Some("what an erased statement imported stays in the states that had it; `kcs ontology refresh` removes it from a head".to_owned()));
+            return Ok(true);
         }
     }
-    Ok(None)
+    Ok(false)
 }
 
 async fn terms_in_use(tx: &mut Tx, pattern: &Pattern) -> Result<Vec<String>> {

@@ -32,14 +32,14 @@ impl State {
             return Ok(Explanation::Never);
         };
         let Some(died) = end.as_end() else {
-            let setup = setup_of(tx, &state).await?;
+            let setup = state.setup(tx).await?;
             return Ok(Explanation::Holds(
                 prove(tx, &state.branch, &view, &setup, triple).await?.0,
             ));
         };
         let after = Resolved { uid: died, ..state };
         let before = after.clone().back(tx, 1).await?;
-        let (old_setup, new_setup) = (setup_of(tx, &before).await?, setup_of(tx, &after).await?);
+        let (old_setup, new_setup) = (before.setup(tx).await?, after.setup(tx).await?);
         let (proof, triples) =
             prove(tx, &before.branch, &before.view(), &old_setup, triple).await?;
         let mut standing = Vec::new();
@@ -101,9 +101,14 @@ impl Batch {
         for quad in std::mem::take(&mut self.derived.survivors) {
             let (tx, triple) = (&mut self.tx, quad.triple());
             if self.next.visible().with_triples(&[triple]).count(tx).await? > 0 {
-                let (proof, _) =
-                    prove(tx, &self.branch, &self.next, &self.derived.setup, triple).await?;
-                self.warnings.extend(support(&proof, &prefixes::load(tx, &self.branch).await?));
+                let warning =
+                    match prove(tx, &self.branch, &self.next, &self.derived.setup, triple).await {
+                        Err(error) if error.kind() == ErrorKind::Limit => {
+                            Some("a statement stays, as inferred".to_owned())
+                        }
+                        proved => support(&proved?.0, &prefixes::load(tx, &self.branch).await?),
+                    };
+                self.warnings.extend(warning);
             }
         }
         Ok(())
@@ -135,11 +140,6 @@ async fn find(tx: &mut Tx, state: &View, statement: &Triple) -> Result<Option<Id
     Ok(dictionary::store(tx, terms, |_| false).await?.quad(provisional).map(IdQuad::triple))
 }
 
-async fn setup_of(tx: &mut Tx, state: &Resolved) -> Result<Setup> {
-    let id = setups::of_state(tx, &state.branch, &state.view()).await?;
-    Setup::load(tx, id).await
-}
-
 /// The proof of a statement that a state holds, and the statement of each step.
 async fn prove(
     tx: &mut Tx,
@@ -151,7 +151,7 @@ async fn prove(
     let (program, limit) =
         (compile(tx, &setup.settings, false).await?, setup.settings.inference_limit);
     let derivations = reason::serve(tx, state, move |store| {
-        Reasoner::on_store(program, store, limit.max(1 << 20)).prove(goal)
+        Reasoner::on_store(program, store, limit).prove(goal)
     })
     .await?;
     if derivations.is_empty() {

@@ -5,15 +5,17 @@ use std::collections::HashMap;
 use oxrdf::Term;
 
 use super::{Batch, Branch, State, WriteOptions};
-use crate::Result;
 use crate::formats::rules;
 use crate::model::difference;
-use crate::model::rule::{Guard, Rule};
-use crate::model::{IdQuad, IdTriple, Origin, Outcome, Settings, Statements, TermId, UpdateKind};
+use crate::model::rule::{Class, Guard, Rule};
+use crate::model::{
+    Counts, IdQuad, IdTriple, Origin, Outcome, Settings, Statements, TermId, UpdateKind,
+};
 use crate::reason::{self, Delta, Program, Reasoner};
-use crate::store::setups::{self, Setup};
+use crate::store::setups::{OntologyId, Setup};
 use crate::store::{TermSet, Tx, dictionary, rows, statistics};
 use crate::task::blocking;
+use crate::{ErrorKind, Result};
 
 /// How many statements each asserted one adds to the limit on inferred ones.
 const INFERRED_PER_ASSERTED: u64 = 5;
@@ -28,9 +30,12 @@ pub(super) struct Derived {
     pub(super) setup: Setup,
     pub(super) stored_setup: Setup,
     pub(super) backlog: Backlog,
-    /// How many times the backlog was worked off, and how many rows that wrote.
+    /// The ontologies of a state that the batch takes statements from.
+    pub(super) borrowed: Vec<OntologyId>,
+    /// How many times the backlog was worked off.
     pub(super) rounds: usize,
-    pub(super) rows: u64,
+    pub(super) inferred: Counts,
+    pub(super) imported: Counts,
     /// The first few statements to remove: those that were explicit, and those that may be derived.
     pub(super) retracted: Vec<IdQuad>,
     pub(super) survivors: Vec<IdQuad>,
@@ -38,9 +43,16 @@ pub(super) struct Derived {
 
 impl Derived {
     pub(super) fn new(setup: Setup, is_first_state: bool) -> Self {
-        let backlog =
-            Backlog { is_everything: is_first_state, rereads: is_first_state, touched: Vec::new() };
+        let backlog = Backlog {
+            is_everything: is_first_state,
+            rereads: is_first_state,
+            ..Backlog::default()
+        };
         Self { stored_setup: setup.clone(), setup, backlog, ..Self::default() }
+    }
+
+    pub(super) fn rows_written(&self) -> u64 {
+        [self.inferred, self.imported].iter().map(|counts| counts.added + counts.removed).sum()
     }
 
     pub(super) fn is_off(&self) -> bool {
@@ -55,7 +67,8 @@ pub(super) struct Backlog {
     pub(super) touched: Vec<IdQuad>,
     /// Whether nothing can be taken to be up to date: the rules are new, or the state is the first.
     pub(super) is_everything: bool,
-    /// Whether imported ontologies are to be read again.
+    /// Whether to follow the imports anew, and whether to read the ontologies again too.
+    pub(super) has_new_imports: bool,
     pub(super) rereads: bool,
 }
 
@@ -78,7 +91,7 @@ impl Branch {
         edit(&mut batch.derived.setup.settings);
         let after = &batch.derived.setup.settings;
         batch.derived.backlog.is_everything |= !after.has_rules_of(&before);
-        batch.derived.backlog.rereads |= (after.follows_imports, &after.catalogue)
+        batch.derived.backlog.has_new_imports = (after.follows_imports, &after.catalogue)
             != (before.follows_imports, &before.catalogue);
         let message = format!("Set {after}");
         batch.default_message(message);
@@ -90,8 +103,7 @@ impl State {
     /// The settings that held in this state.
     pub async fn settings(&self) -> Result<Settings> {
         let (mut tx, state) = self.read().await?;
-        let id = setups::of_state(&mut tx, &state.branch, &state.view()).await?;
-        Ok(Setup::load(&mut tx, id).await?.settings)
+        Ok(state.setup(&mut tx).await?.settings)
     }
 }
 
@@ -100,7 +112,7 @@ impl Batch {
     pub(super) async fn derive(&mut self) -> Result<()> {
         let mut backlog = std::mem::take(&mut self.derived.backlog);
         if self.derived.is_off()
-            || backlog.touched.is_empty() && !backlog.is_everything && !backlog.rereads
+            || backlog.touched.is_empty() && !backlog.is_everything && !backlog.has_new_imports
         {
             return Ok(());
         }
@@ -115,15 +127,36 @@ impl Batch {
                 Delta { died: self.triples(Statements::Inferred).await?, born: Vec::new() }
             }
             true if backlog.is_everything || is_large => self.infer_everything().await?,
-            true if !backlog.touched.is_empty() => self.infer_from(&backlog.touched).await?,
+            true if !backlog.touched.is_empty() => match self.infer_from(&backlog.touched).await {
+                // Withdrawing much can be more work than starting over.
+                Err(error) if error.kind() == ErrorKind::Limit && self.counts.removed > 0 => {
+                    self.infer_everything().await?
+                }
+                delta => delta?,
+            },
             _ => return Ok(()),
         };
         let [born, died] = [born, died]
             .map(|triples| triples.into_iter().map(IdQuad::in_default_graph).collect::<Vec<_>>());
-        rows::end(&mut self.tx, &self.next, Origin::Inferred, &died).await?;
-        rows::append(&mut self.tx, &self.next, Origin::Inferred, &born).await?;
-        self.derived.rows += (born.len() + died.len()) as u64;
-        self.note_survivors(&born);
+        self.write_derived(Origin::Inferred, &born, &died).await
+    }
+
+    pub(super) async fn write_derived(
+        &mut self,
+        origin: Origin,
+        born: &[IdQuad],
+        died: &[IdQuad],
+    ) -> Result<()> {
+        rows::end(&mut self.tx, &self.next, origin, died).await?;
+        rows::append(&mut self.tx, &self.next, origin, born).await?;
+        let counts = if origin == Origin::Inferred {
+            &mut self.derived.inferred
+        } else {
+            &mut self.derived.imported
+        };
+        counts.added += born.len() as u64;
+        counts.removed += died.len() as u64;
+        self.note_survivors(born);
         Ok(())
     }
 
@@ -142,13 +175,14 @@ impl Batch {
     /// Computes the closure in memory, and compares it with what is stored.
     async fn infer_everything(&mut self) -> Result<Delta> {
         let program = compile(&mut self.tx, &self.derived.setup.settings, true).await?;
-        let asserted =
-            [self.triples(Statements::Explicit).await?, self.triples(Statements::Imported).await?]
-                .concat();
+        let mut asserted = self.triples(Statements::Explicit).await?;
+        if !self.derived.setup.ontologies.is_empty() {
+            asserted.extend(self.triples(Statements::Imported).await?);
+        }
         let stored = self.triples(Statements::Inferred).await?;
         let limit = self.limit_for(asserted.len()).saturating_add(stored.len() as u64);
         blocking(move || {
-            let inferred = Reasoner::in_memory(program, limit).change(&[], &asserted)?.born;
+            let inferred = Reasoner::in_memory(program, &asserted, limit)?.1.born;
             let (died, born) = difference(stored, inferred);
             Ok(Delta { born, died })
         })
@@ -196,7 +230,7 @@ pub(super) async fn compile(tx: &mut Tx, settings: &Settings, may_write: bool) -
     let tests_membership = rules
         .iter()
         .flat_map(|rule| &rule.guards)
-        .any(|guard| matches!(guard, Guard::Membership(_)));
+        .any(|guard| matches!(guard, Guard::Is(_, Class::Membership)));
     let membership = if tests_membership {
         dictionary::membership_properties(tx).await?
     } else {

@@ -14,6 +14,7 @@ mod erase;
 mod explain;
 mod export;
 mod import;
+mod import_walk;
 mod inference;
 mod merge;
 mod ontologies;

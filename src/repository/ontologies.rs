@@ -4,32 +4,22 @@
 //! statement imports it or a user asks for it to be read again. Its statements are in the default
 //! graph, except while the same statement is explicit there.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
-
 use futures_util::TryStreamExt;
-use oxrdf::{NamedNode, NamedNodeRef, NamedOrBlankNode, Quad, Term};
+use oxrdf::NamedNode;
 
+use super::import_walk::{IMPORTS, Walk};
 use super::inference::Backlog;
+use super::resolve::Resolved;
 use super::upload::Upload;
 use super::{Batch, Branch, Export, Import, State, WriteOptions};
 use crate::formats::{Format, Source};
-use crate::model::difference;
 use crate::model::{
-    IdQuad, Location, Ontology, Origin, Outcome, Pattern, Statements, TermId, UpdateKind, stem,
+    IdQuad, Location, Ontology, Origin, Outcome, Statements, TermId, UpdateKind, difference,
 };
-use crate::store::setups::{self, OntologyId, Setup};
-use crate::store::{Relation, Tx, View, dictionary, rows};
+use crate::store::dictionary;
+use crate::store::setups::{self, OntologyId};
 use crate::task::blocking;
 use crate::{Error, Result};
-
-pub(super) const OWL_IMPORTS: NamedNodeRef<'_> =
-    NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#imports");
-
-const IMPORTS: [NamedNodeRef<'_>; 3] = [
-    OWL_IMPORTS,
-    NamedNodeRef::new_unchecked("http://www.daml.org/2001/03/daml+oil#imports"),
-    NamedNodeRef::new_unchecked("http://www.daml.org/2000/12/daml+oil#imports"),
-];
 
 const MOST_ONTOLOGIES: usize = 1000;
 
@@ -40,7 +30,7 @@ impl Branch {
         if !batch.derived.setup.settings.follows_imports {
             return Err(imports_are_off());
         }
-        batch.derived.backlog.rereads = true;
+        (batch.derived.backlog.has_new_imports, batch.derived.backlog.rereads) = (true, true);
         batch.default_message("Refresh the imported ontologies".to_owned());
         batch.commit().await
     }
@@ -50,19 +40,12 @@ impl State {
     /// The ontologies that the state imports, directly or through others, resolved or not.
     pub async fn ontologies(&self) -> Result<Vec<Ontology>> {
         let (mut tx, state) = self.read().await?;
-        let id = setups::of_state(&mut tx, &state.branch, &state.view()).await?;
-        let setup = Setup::load(&mut tx, id).await?;
-        let held = setups::ontologies(&mut tx, &setup.ontologies).await?;
-        let (mut walk, mut ontologies) = (Walk::from(&mut tx, &state.view()).await?, Vec::new());
-        while let Some(iri) = walk.queue.pop_front() {
-            let found = held.get(iri.as_str());
-            if let Some((id, _)) = found {
-                walk.enter(&mut tx, *id).await?;
-            }
-            ontologies
-                .push(Ontology { iri, location: found.map(|(_, location)| location.clone()) });
-        }
-        Ok(ontologies)
+        let held = state.setup(&mut tx).await?.ontologies;
+        let reached = Walk::through(&mut tx, &state.view(), &held).await?;
+        Ok(reached
+            .into_iter()
+            .map(|(iri, held)| Ontology { iri, location: held.map(|(_, location)| location) })
+            .collect())
     }
 }
 
@@ -73,7 +56,7 @@ impl Batch {
         if !self.derived.setup.settings.follows_imports {
             self.derived.setup.ontologies.clear();
         } else if backlog.is_everything
-            || backlog.rereads
+            || backlog.has_new_imports
             || self.touches_imports(&backlog.touched).await?
         {
             self.derived.setup.ontologies = self.resolve_imports(backlog.rereads).await?;
@@ -101,11 +84,25 @@ impl Batch {
             explicit.among(tx, &offered).await?
         };
         let (died, born) = difference(stored, difference(offered, shadowed).0);
-        rows::end(tx, &self.next, Origin::Imported, &died).await?;
-        rows::append(tx, &self.next, Origin::Imported, &born).await?;
-        self.derived.rows += (born.len() + died.len()) as u64;
-        self.note_survivors(&born);
+        self.write_derived(Origin::Imported, &born, &died).await?;
         Ok([born, died].concat())
+    }
+
+    /// For a batch that takes statements from another state: takes the ontologies that they import
+    /// from there too, and says so if it does not take the settings.
+    pub(super) async fn borrow_from(&mut self, state: &Resolved) -> Result<()> {
+        let theirs = state.setup(&mut self.tx).await?;
+        let (ours, source) = (&self.derived.setup.settings, state.provenance());
+        if !theirs.settings.has_rules_of(ours)
+            || theirs.settings.follows_imports != ours.follows_imports
+        {
+            self.warnings.push(format!(
+                "{source} has other settings ({}); only `kcs repo set` changes those",
+                theirs.settings
+            ));
+        }
+        self.derived.borrowed = theirs.ontologies;
+        Ok(())
     }
 
     async fn touches_imports(&mut self, touched: &[IdQuad]) -> Result<bool> {
@@ -119,17 +116,20 @@ impl Batch {
     }
 
     async fn resolve_imports(&mut self, rereads: bool) -> Result<Vec<OntologyId>> {
-        let held = setups::ontologies(&mut self.tx, &self.derived.setup.ontologies).await?;
+        let mut held = setups::ontologies(&mut self.tx, &self.derived.borrowed).await?;
+        held.extend(setups::ontologies(&mut self.tx, &self.derived.setup.ontologies).await?);
         let (mut walk, mut ids) = (Walk::from(&mut self.tx, &self.next).await?, Vec::new());
-        while let Some(iri) = walk.queue.pop_front() {
-            if walk.seen.len() > MOST_ONTOLOGIES {
+        while let Some(iri) = walk.next() {
+            if walk.len() > MOST_ONTOLOGIES {
                 return Err(Error::limit(format!(
                     "more ontologies are imported than the limit of {MOST_ONTOLOGIES}"
                 )));
             }
             let earlier = held.get(iri.as_str());
             let mut id = earlier.map(|(id, _)| *id);
-            if rereads || id.is_none() {
+            let [was_at, is_at] = [&self.derived.stored_setup, &self.derived.setup]
+                .map(|setup| setup.settings.catalogue.locate(iri.as_str()));
+            if rereads || id.is_none() || was_at != is_at {
                 match self.read_ontology(&iri).await {
                     Ok((location, upload)) => {
                         id = Some(self.store_ontology(&iri, &location, upload, earlier).await?)
@@ -222,57 +222,4 @@ impl Batch {
 pub(super) fn imports_are_off() -> Error {
     Error::invalid("imported ontologies are switched off")
         .with_hint("run `kcs repo set --imports on`")
-}
-
-/// Whether a pattern matches a statement of any state that imports an ontology.
-pub(super) fn import_patterns(pattern: &Pattern) -> impl Iterator<Item = Pattern> {
-    let may_match = |predicate: &NamedNodeRef<'_>| {
-        pattern.predicate.as_ref().is_none_or(|given| given == predicate)
-    };
-    IMPORTS
-        .into_iter()
-        .filter(may_match)
-        .map(|predicate| pattern.clone().predicate(predicate).statements(Statements::All))
-}
-
-/// Visits each ontology that a state's explicit statements lead to, once.
-struct Walk {
-    queue: VecDeque<NamedNode>,
-    seen: BTreeSet<String>,
-}
-
-impl Walk {
-    async fn from(tx: &mut Tx, state: &View) -> Result<Self> {
-        let mut walk = Self { queue: VecDeque::new(), seen: BTreeSet::new() };
-        let importers = walk.follow(tx, state.visible().of(Statements::Explicit)).await?;
-        // An ontology that imports its importer must not bring in an old copy of that.
-        walk.seen.extend(importers);
-        Ok(walk)
-    }
-
-    async fn enter(&mut self, tx: &mut Tx, id: OntologyId) -> Result<()> {
-        self.follow(tx, setups::statements_of(&[id])).await.map(drop)
-    }
-
-    /// Queues what these statements import, and returns who imports it.
-    async fn follow(&mut self, tx: &mut Tx, statements: Relation) -> Result<Vec<String>> {
-        let (mut importers, mut imported) = (Vec::new(), BTreeMap::new());
-        for pattern in import_patterns(&Pattern::any()) {
-            let rows = statements.clone().matching(tx, &pattern).await?;
-            for Quad { subject, object, .. } in
-                rows.quads(tx, false).try_collect::<Vec<_>>().await?
-            {
-                if let Term::NamedNode(iri) = object {
-                    imported.insert(iri.as_str().to_owned(), iri);
-                }
-                if let NamedOrBlankNode::NamedNode(iri) = subject {
-                    importers.push(stem(iri.as_str()).to_owned());
-                }
-            }
-        }
-        self.queue.extend(
-            imported.into_values().filter(|iri| self.seen.insert(stem(iri.as_str()).to_owned())),
-        );
-        Ok(importers)
-    }
 }

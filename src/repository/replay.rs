@@ -1,17 +1,18 @@
 //! Verifying a repository, which replays its inferences; and correcting those after an erasure.
 
-use std::collections::BTreeMap;
 use std::collections::hash_map::{Entry, HashMap};
+use std::collections::{BTreeMap, HashSet};
 
 use super::Repository;
+use super::import_walk::Walk;
 use super::inference::compile;
 use crate::Result;
 use crate::model::difference;
-use crate::model::{Fault, IdPeriod, IdTriple, Invariant, Settings, Uid};
+use crate::model::{Fault, IdPeriod, IdQuad, IdTriple, Invariant, Origin, Settings, Uid};
 use crate::reason::{Program, Replay};
 use crate::store::branches::{self, Lineage};
-use crate::store::setups::{self, Setup};
-use crate::store::{Access, Tx, inferred, verify};
+use crate::store::setups::{self, OntologyId, Setup, SetupId};
+use crate::store::{Access, Tx, derived, verify};
 use crate::task::blocking;
 
 impl Repository {
@@ -28,10 +29,10 @@ async fn faults(tx: &mut Tx) -> Result<Vec<Fault>> {
     let mut faults = Vec::new();
     for name in branches::all(tx).await? {
         let branch = Lineage::load(tx, &name).await?;
-        let first = inferred::first_state(tx, &branch).await?;
+        let first = derived::first_state(tx, &branch).await?;
         let expected = expected_periods(tx, &branch, first, false).await?;
         let (extra, missing) =
-            difference(inferred::periods(tx, &branch, first, true).await?, expected);
+            difference(derived::periods(tx, &branch, first, &[Origin::Inferred]).await?, expected);
         let wrong = extra
             .iter()
             .map(|period| (period, "is stored, and does not follow"))
@@ -52,25 +53,91 @@ async fn faults(tx: &mut Tx) -> Result<Vec<Fault>> {
     Ok(faults)
 }
 
-/// Makes the inferences of every state those of its asserted statements. Needs exclusive access.
-/// Returns how many fewer inferred rows there are.
-pub(super) async fn correct(tx: &mut Tx) -> Result<i64> {
-    let before = inferred::count(tx).await?;
-    // Parents come before their children, which build on their corrected rows.
+/// Makes what every state derives follow from its explicit statements, after some were erased:
+/// also its imports, if `of_imports`. Returns how many fewer derived rows there are.
+pub(super) async fn correct(tx: &mut Tx, of_imports: bool) -> Result<i64> {
+    let before = derived::count(tx).await?;
+    // All are worked out before any is changed, since a child's periods are partly its parent's.
+    let (mut branches, mut imported) = (Vec::new(), Vec::new());
     for name in branches::all(tx).await? {
         let branch = Lineage::load(tx, &name).await?;
-        let first = inferred::first_state(tx, &branch).await?;
-        inferred::forget_ends(tx, &branch).await?;
-        let mut expected = expected_periods(tx, &branch, first, true).await?;
-        let (extra, missing) =
-            difference(inferred::periods(tx, &branch, first, true).await?, expected.clone());
-        let mut wrong: Vec<_> = extra.iter().chain(&missing).map(|period| period.triple).collect();
-        wrong.sort_unstable();
-        wrong.dedup();
-        expected.retain(|period| wrong.binary_search(&period.triple).is_ok());
-        inferred::rewrite(tx, &branch, first, &wrong, &expected).await?;
+        let first = derived::first_state(tx, &branch).await?;
+        imported.push(if of_imports {
+            Some(still_imported(tx, &branch, first).await?)
+        } else {
+            None
+        });
+        branches.push((name, first));
     }
-    Ok(before - inferred::count(tx).await?)
+    for ((name, first), imported) in branches.into_iter().zip(imported) {
+        let branch = Lineage::load(tx, &name).await?;
+        if let Some(expected) = imported {
+            derived::correct(tx, &branch, first, Origin::Imported, expected).await?;
+        }
+        let expected = expected_periods(tx, &branch, first, true).await?;
+        derived::correct(tx, &branch, first, Origin::Inferred, expected).await?;
+    }
+    Ok(before - derived::count(tx).await?)
+}
+
+/// Takes the ontologies that a state no longer leads to out of its setup, and returns what is left
+/// of the branch's imported periods.
+async fn still_imported(tx: &mut Tx, branch: &Lineage, first: Uid) -> Result<Vec<IdPeriod>> {
+    // Each state from which on other ontologies are held.
+    let mut holdings = Vec::<(Uid, Vec<OntologyId>)>::new();
+    for (uid, id) in states(tx, branch, first).await? {
+        let setup = Setup::load(tx, id).await?;
+        let reached = Walk::through(tx, &branch.view(uid), &setup.ontologies).await?;
+        let (ontologies, _) = difference(
+            reached.into_iter().filter_map(|(_, held)| Some(held?.0)).collect(),
+            Vec::new(),
+        );
+        if holdings.last().is_none_or(|(_, last)| *last != ontologies) {
+            holdings.push((uid, ontologies.clone()));
+        }
+        if ontologies != setup.ontologies {
+            Setup { ontologies, ..setup }.reassign(tx, branch, uid).await?;
+        }
+    }
+    let stored = derived::periods(tx, branch, first, &[Origin::Imported]).await?;
+    let mut parts = Vec::new();
+    let ends = holdings.iter().skip(1).map(|(uid, _)| *uid).chain([Uid::NEVER]);
+    for ((from, ontologies), until) in holdings.iter().zip(ends) {
+        let offered: HashSet<_> = setups::statements_of(ontologies)
+            .ids(tx)
+            .await?
+            .into_iter()
+            .map(IdQuad::triple)
+            .collect();
+        let within = |period: &IdPeriod| IdPeriod {
+            born: period.born.max(*from),
+            died: period.died.min(until),
+            ..*period
+        };
+        parts.extend(
+            stored
+                .iter()
+                .filter(|period| offered.contains(&period.triple))
+                .map(within)
+                .filter(|part| part.born < part.died),
+        );
+    }
+    parts.sort_unstable();
+    parts.dedup_by(|next, part| {
+        let goes_on = (next.triple, next.born) == (part.triple, part.died);
+        part.died = if goes_on { next.died } else { part.died };
+        goes_on
+    });
+    Ok(parts)
+}
+
+/// The state `first` and each after it, with their setups.
+async fn states(tx: &mut Tx, branch: &Lineage, first: Uid) -> Result<Vec<(Uid, Option<SetupId>)>> {
+    let mut states = setups::history(tx, branch, first).await?;
+    if first > Uid::ZERO {
+        states.insert(0, (first, setups::of_state(tx, branch, &branch.view(first)).await?));
+    }
+    Ok(states)
 }
 
 async fn expected_periods(
@@ -79,13 +146,9 @@ async fn expected_periods(
     first: Uid,
     may_write: bool,
 ) -> Result<Vec<IdPeriod>> {
-    let mut states = setups::history(tx, branch, first).await?;
-    if first > Uid::ZERO {
-        states.insert(0, (first, setups::of_state(tx, branch, &branch.view(first)).await?));
-    }
     let (mut known, mut current) = (HashMap::new(), Settings::default());
     let mut steps = BTreeMap::<Uid, (Vec<(IdTriple, i32)>, Option<Program>)>::new();
-    for (uid, id) in states {
+    for (uid, id) in states(tx, branch, first).await? {
         if let Entry::Vacant(unknown) = known.entry(id) {
             unknown.insert(Setup::load(tx, id).await?.settings);
         }
@@ -97,7 +160,9 @@ async fn expected_periods(
     if steps.is_empty() {
         return Ok(Vec::new());
     }
-    for IdPeriod { triple, born, died } in inferred::periods(tx, branch, first, false).await? {
+    for IdPeriod { triple, born, died } in
+        derived::periods(tx, branch, first, &[Origin::Explicit, Origin::Imported]).await?
+    {
         steps.entry(born).or_default().0.push((triple, 1));
         if let Some(died) = died.as_end() {
             steps.entry(died).or_default().0.push((triple, -1));

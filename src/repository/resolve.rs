@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 
 use crate::model::{Anchor, BranchName, LabelName, Provenance, Revision, Uid};
 use crate::store::branches::Lineage;
+use crate::store::setups::Setup;
 use crate::store::{Tx, View, gaps, labels, updates};
 use crate::{Error, Result};
 
@@ -63,6 +64,10 @@ impl Resolved {
             ))
         };
         Self::uid(tx, self.branch.clone(), uid.ok_or_else(too_far)?).await
+    }
+
+    pub(super) async fn setup(&self, tx: &mut Tx) -> Result<Setup> {
+        Setup::of(tx, &self.branch, &self.view()).await
     }
 
     pub(super) fn provenance(&self) -> Provenance {

@@ -10,7 +10,8 @@ use oxrdf::{
 use rustc_hash::FxHashMap;
 
 use super::import::{Import, ImportMode};
-use super::ontologies::{OWL_IMPORTS, imports_are_off};
+use super::import_walk::OWL_IMPORTS;
+use super::ontologies::imports_are_off;
 use crate::formats::{self, Document, Source};
 use crate::model::{IdQuad, Prefixes, Settings, TermId, TermKind, stem};
 use crate::store::TermSet;

@@ -7,7 +7,7 @@ use super::gaps::{self, Gap};
 use super::sql::{Tx, sql};
 use super::{ancestry, rows, statistics, updates};
 use crate::Result;
-use crate::model::{BranchName, Counts, Losses, Uid};
+use crate::model::{BranchName, Counts, Losses, Origin, Uid};
 
 /// Deletes all that a branch holds but its counter and its ancestry.
 pub(crate) async fn wipe(tx: &mut Tx, branch: &Lineage) -> Result<Losses> {
@@ -98,7 +98,7 @@ pub(crate) async fn aggregate(
         renumber.bind(branch.id()).execute(tx).await?;
     }
     statements += rows::squash(tx, branch.id(), into).await?;
-    let Counts { added, removed } = rows::count_explicit(tx, branch.id(), into).await?;
+    let Counts { added, removed } = rows::count(tx, branch.id(), into, Origin::Explicit).await?;
     let branch = &Lineage::load(tx, &branch.name).await?;
     let previous = updates::back(tx, &branch.view(first.previous()), 0).await?.unwrap_or_default();
     if !gaps::is_readable(tx, branch, previous).await? {

@@ -89,13 +89,18 @@ pub(crate) async fn squash(tx: &mut Tx, branch: BranchId, uid: Uid) -> Result<u6
     Ok(gone)
 }
 
-/// How many explicit rows an update starts and ends.
-pub(crate) async fn count_explicit(tx: &mut Tx, branch: BranchId, uid: Uid) -> Result<Counts> {
+/// How many rows of one origin an update starts and ends.
+pub(crate) async fn count(
+    tx: &mut Tx,
+    branch: BranchId,
+    uid: Uid,
+    origin: Origin,
+) -> Result<Counts> {
     let count = |table: &str, column: &str| {
         let query = format!(
             "SELECT count(*) FROM repo.{table} WHERE branch = $1 AND {column} = $2 AND origin = $3"
         );
-        sql(query).bind(branch).bind(uid).bind(Origin::Explicit)
+        sql(query).bind(branch).bind(uid).bind(origin)
     };
     Ok(Counts {
         added: count("statements", "born").count(tx).await?,

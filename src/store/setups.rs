@@ -6,7 +6,7 @@ use super::branches::Lineage;
 use super::sql::{Tx, sql};
 use super::{Relation, View};
 use crate::Result;
-use crate::model::{Catalogue, IdQuad, IdTriple, Profile, Rules, Settings, Uid};
+use crate::model::{Catalogue, IdQuad, IdTriple, Pattern, Profile, Rules, Settings, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SetupId(pub(super) i32);
@@ -22,6 +22,11 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    pub(crate) async fn of(tx: &mut Tx, branch: &Lineage, state: &View) -> Result<Self> {
+        let id = of_state(tx, branch, state).await?;
+        Self::load(tx, id).await
+    }
+
     pub(crate) async fn load(tx: &mut Tx, id: Option<SetupId>) -> Result<Self> {
         let Some(id) = id else { return Ok(Self::default()) };
         let query =
@@ -41,7 +46,7 @@ impl Setup {
         let settings = Settings {
             profile,
             rules,
-            inference_limit: limit.unsigned_abs(),
+            inference_limit: limit.cast_unsigned(),
             follows_imports,
             catalogue,
         };
@@ -50,23 +55,40 @@ impl Setup {
 
     /// Makes this what a branch's next update has.
     pub(crate) async fn assign(&self, tx: &mut Tx, branch: &Lineage) -> Result<()> {
+        let id = self.store(tx).await?;
+        sql("UPDATE repo.branches SET setup = $2 WHERE id = $1")
+            .bind(branch.id())
+            .bind(id)
+            .execute(tx)
+            .await
+            .map(drop)
+    }
+
+    /// Makes this what a past state of a branch had. Needs exclusive access.
+    pub(crate) async fn reassign(&self, tx: &mut Tx, branch: &Lineage, uid: Uid) -> Result<()> {
+        let edit = sql("WITH head AS (
+                UPDATE repo.branches SET setup = $3
+                WHERE id = $1 AND NOT EXISTS (SELECT FROM repo.updates WHERE branch = $1 AND uid > $2))
+            UPDATE repo.updates SET setup = $3 WHERE branch = $1 AND uid = $2");
+        edit.bind(branch.id()).bind(uid).bind(self.store(tx).await?).execute(tx).await.map(drop)
+    }
+
+    async fn store(&self, tx: &mut Tx) -> Result<Option<SetupId>> {
+        if *self == Self::default() {
+            return Ok(None);
+        }
         let Settings { profile, rules, inference_limit, follows_imports, catalogue } =
             &self.settings;
-        sql("WITH new AS (
-                 INSERT INTO repo.setups (profile, rules, inference_limit, follows_imports, catalogue, ontologies)
-                 SELECT $3, $4, $5, $6, $7, $8 WHERE $2 RETURNING id)
-             UPDATE repo.branches SET setup = (SELECT id FROM new) WHERE id = $1")
-        .bind(branch.id())
-        .bind(*self != Self::default())
+        sql("INSERT INTO repo.setups (profile, rules, inference_limit, follows_imports, catalogue, ontologies)
+             VALUES ($1, $2, $3, $4, $5, $6) RETURNING id")
         .bind(profile)
         .bind(rules.as_ref().map(Rules::as_str))
-        .bind(i64::try_from(*inference_limit).unwrap_or(i64::MAX))
+        .bind(inference_limit.cast_signed())
         .bind(follows_imports)
         .bind(catalogue.iter().flat_map(<[&str; 2]>::from).collect::<Vec<_>>())
         .bind(&self.ontologies)
-        .execute(tx)
+        .value(tx)
         .await
-        .map(drop)
     }
 }
 
@@ -152,4 +174,13 @@ pub(crate) async fn ontology_with(
 ) -> Result<String> {
     let query = "SELECT o.iri FROM {rows} r JOIN repo.ontologies o ON o.id = r.ontology ORDER BY o.id LIMIT 1";
     statements_of(ids).with_triples(&[triple]).query(query).value(tx).await
+}
+
+/// Where the ontologies that have a matching statement were read from.
+pub(crate) async fn sources_of(tx: &mut Tx, pattern: &Pattern) -> Result<Vec<String>> {
+    let matches = super::relation::term_condition(tx, pattern).await?;
+    let query = format!(
+        "SELECT DISTINCT location FROM repo.ontologies WHERE id IN (SELECT ontology FROM repo.ontology_statements WHERE {matches})"
+    );
+    sql(query).values(tx).await
 }

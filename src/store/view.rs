@@ -82,7 +82,9 @@ impl View {
             format!("r.branch = {branch} AND r.born <= {through} AND r.died > {through}")
         });
         let not_ended = self.tombstone().map_or_else(String::new, |ends_it| {
-            format!(" AND NOT EXISTS (SELECT FROM repo.tombstones t WHERE {ends_it})")
+            // The OR spares the last segment's rows the check. It also keeps this a hashed or indexed
+            // look-up: as a join, it is planned from statistics that a young branch never has.
+            format!(" AND (r.branch = {} OR NOT EXISTS (SELECT {ends_it}))", self.owner())
         });
         Relation::new(format_args!(
             "SELECT *, ctid AS place FROM repo.statements r WHERE {alive}{not_ended}"
@@ -99,17 +101,13 @@ impl View {
         let dead =
             self.any_segment(|s| format!("r.branch = {} AND r.died <= {}", s.branch, s.through));
         let never = Uid::NEVER;
-        let (otherwise, join) = match self.tombstone() {
-            Some(ends_it) => (
-                format!("coalesce(t.died, {never})"),
-                format!("LEFT JOIN repo.tombstones t ON {ends_it}"),
-            ),
-            None => (never.to_string(), String::new()),
-        };
+        let otherwise = self.tombstone().map_or(never.to_string(), |ends_it| {
+            format!("coalesce((SELECT t.died {ends_it}), {never})")
+        });
         Relation::new(format_args!(
             "SELECT r.subject, r.predicate, r.object, r.graph, r.context, r.origin, r.branch, r.born,
                     CASE WHEN {dead} THEN r.died ELSE {otherwise} END AS died
-             FROM repo.statements r {join} WHERE {born}"
+             FROM repo.statements r WHERE {born}"
         ))
     }
 
@@ -157,26 +155,29 @@ impl View {
         queries
     }
 
-    /// A condition that holds when the tombstone `t` ends the row `r`, unless there can be none.
+    /// The `FROM` and `WHERE` of the tombstone `t` that ends the row `r`, unless there can be none.
     fn tombstone(&self) -> Option<String> {
-        let applies = any(self.segments().skip(1), |Segment { branch, through, .. }| {
-            format!("t.branch = {branch} AND t.died <= {through}")
-        });
+        let ends: Vec<_> = self
+            .segments()
+            .skip(1)
+            .map(|s| format!("WHEN {} THEN {}", s.branch, s.through))
+            .collect();
         let same_row = IDENTITY.map(|column| format!("t.{column} = r.{column}")).join(" AND ");
-        (!self.ancestors.is_empty()).then(|| format!("{applies} AND {same_row}"))
+        (!ends.is_empty()).then(|| {
+            format!(
+                "FROM repo.tombstones t WHERE {same_row} AND t.died <= CASE t.branch {} END",
+                ends.join(" ")
+            )
+        })
     }
 
     fn any_segment(&self, condition: impl Fn(Segment) -> String) -> String {
-        any(self.segments(), condition)
+        format!("({})", self.segments().map(condition).collect::<Vec<_>>().join(" OR "))
     }
 
     fn segments(&self) -> impl Iterator<Item = Segment> {
         self.ancestors.iter().copied().chain([self.last])
     }
-}
-
-fn any(segments: impl Iterator<Item = Segment>, condition: impl Fn(Segment) -> String) -> String {
-    format!("({})", segments.map(condition).collect::<Vec<_>>().join(" OR "))
 }
 
 fn signed(rows: impl fmt::Display, sign: i8) -> String {

@@ -86,7 +86,10 @@ async fn json_has_the_promised_fields() {
     let added = repo.run("--json add zoo:otto a zoo:Animal").json();
     assert_eq!(
         added,
-        json!({"uid": 3, "changed": true, "added": 1, "removed": 0, "dry_run": false, "warnings": []})
+        json!({
+            "uid": 3, "changed": true, "added": 1, "removed": 0, "dry_run": false, "warnings": [],
+            "inferred": {"added": 0, "removed": 0}, "imported": {"added": 0, "removed": 0},
+        })
     );
     assert_eq!(repo.run("diff v1 v2 --stat --json").json(), json!({"added": 6, "removed": 2}));
     assert_eq!(repo.run("diff v1 v2 --json").json_lines().len(), 8);

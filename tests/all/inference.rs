@@ -296,3 +296,35 @@ async fn a_session_with_inference_reads_well() {
     ];
     insta::assert_snapshot!(transcript(&Repo::new().await, &lines));
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_property_that_is_a_blank_node_passes_its_consequences_on() {
+    let repo = Repo::inferring(Profile::RdfsPlus).await;
+    repo.update(":p rdfs:subPropertyOf [ owl:inverseOf :q ; rdfs:domain :C ] . [ owl:inverseOf :p ] rdfs:subPropertyOf :r . :x :p :y .").await;
+    assert_eq!(
+        repo.derived("head", Statements::Inferred).await,
+        [":x rdf:type :C", ":y :q :x", ":y :r :x"]
+    );
+}
+
+/// A cross product of students and courses would pass the limit on work.
+#[tokio::test(flavor = "multi_thread")]
+async fn the_order_of_premises_does_not_matter_and_what_was_accepted_can_be_removed() {
+    let repo = Repo::new().await;
+    let rule = rules(
+        "{ ?x a :Student . ?x :takes ?y . ?y a :Course . :term :is :on } => { ?x a :Enrolled } .",
+    )
+    .unwrap();
+    repo.configure(
+        |settings| (settings.rules, settings.inference_limit) = (Some(rule), 0),
+        tester(),
+    )
+    .await
+    .unwrap();
+    let body = (0..2000)
+        .map(|n| format!(":s{n} a :Student ; :takes :c{n} . :c{n} a :Course . "))
+        .collect::<Vec<_>>()
+        .concat();
+    assert_eq!(repo.update(&format!("{body} :term :is :on .")).await.inferred.added, 2000);
+    assert_eq!(repo.edit(":term :is :on .", "").await.inferred.removed, 2000);
+}

@@ -191,3 +191,47 @@ async fn data_cannot_name_a_file_and_the_network_needs_a_flag() {
     );
     server.join().unwrap();
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn merge_revert_and_other_edits_keep_an_ontology_as_it_was_read() {
+    let (repo, folder) = with_catalogue().await;
+    let side = repo.forked("side", "head").await;
+    side.update(":mine owl:imports :one .").await;
+    write(&folder, "my imports/one.ttl", ":all :is :different .");
+    let expected = side.derived("head", Statements::Imported).await;
+    for line in [
+        "merge side",
+        "add :two owl:imports :other",
+        "repo set --map http://e/new=new.ttl",
+        "revert --to 1",
+        "revert head",
+    ] {
+        repo.run(line).ok();
+        let imported = repo.derived("head", Statements::Imported).await;
+        assert_eq!(imported, if line == "revert --to 1" { &[][..] } else { &expected }, "{line}");
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn erasing_an_import_takes_what_it_brought_out_of_every_state() {
+    let (repo, _folder) = with_catalogue().await;
+    repo.update(":mine owl:imports :two . :rex a :Mammal .").await;
+    repo.edit("", ":other owl:imports :two .").await;
+    let side = repo.forked("side", "head").await;
+    side.edit(":other owl:imports :two .", "").await;
+    repo.run("erase -s :mine --reason asked --yes").ok();
+    for (line, span) in [(repo.on("main"), "3.."), (side, "3..4")] {
+        assert_eq!(
+            line.lifetimes(all(":Mammal rdfs:subClassOf :Animal")).await,
+            [format!(":Mammal rdfs:subClassOf :Animal {span}")]
+        );
+        assert_eq!(
+            line.lifetimes(all(":rex a :Animal")).await,
+            [format!(":rex rdf:type :Animal {span}")]
+        );
+    }
+    assert!(
+        repo.run("erase -s :Dog --reason asked --yes").stderr.contains("one.ttl, and comes back")
+    );
+    assert_eq!(repo.repository.verify().await.unwrap(), []);
+}

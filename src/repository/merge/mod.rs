@@ -111,6 +111,7 @@ impl Branch {
         batch.default_message(format!("Merge {}", source.provenance()));
         let their_prefixes = prefixes::load(&mut batch.tx, &source.branch).await?;
         batch.adopt_prefixes(&their_prefixes).await?;
+        batch.borrow_from(&source).await?;
         batch.merged = Some((source.provenance(), source_clock));
         let mut preview = Vec::new();
         if is_dry_run {

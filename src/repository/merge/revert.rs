@@ -17,7 +17,8 @@ impl Branch {
         if state.uid == Uid::ZERO {
             return Err(Error::invalid("state 0 is the empty state, which no update led to"));
         }
-        let (after, before) = (state.view(), state.clone().back(tx, 1).await?.view());
+        let earlier = state.clone().back(tx, 1).await?;
+        let (after, before) = (state.view(), earlier.view());
         let undoing =
             side(tx, &after, &before, &after.difference(&before, Statements::Explicit)).await?;
         // A merge, but without conflicts. Of all that happened since, only groups of blank nodes
@@ -35,6 +36,7 @@ impl Branch {
             .await?;
         }
         batch.take(Plan::new([since, undoing]).steps(&[], None)).await?;
+        batch.borrow_from(&earlier).await?;
         batch.default_message(format!("Revert {}", state.provenance()));
         batch.commit().await
     }
@@ -47,6 +49,7 @@ impl Branch {
             batch.branch.view(batch.branch.head()).difference(&wanted.view(), Statements::Explicit);
         let changes = difference.id_changes(&mut batch.tx).await?;
         batch.apply(changes).await?;
+        batch.borrow_from(&wanted).await?;
         batch.default_message(format!("Return to {}", wanted.provenance()));
         batch.commit().await
     }

@@ -1,4 +1,4 @@
--- Replaces branch $9's inferred rows of the statements ($1, $2, $3) by the periods ($4 to $8).
+-- Replaces branch $9's rows of one origin for the statements ($1, $2, $3) by the periods ($4 to $8).
 --
 -- A period born in the first state $10 began earlier. If the branch has a parent ($11), that has
 -- the row, and only its end is recorded. Otherwise it keeps the birth that its old row had.
@@ -10,7 +10,7 @@ WITH old AS (
         LATERAL (
             SELECT ctid AS place FROM repo.statements r
             WHERE (r.subject, r.predicate, r.object, r.origin, r.branch)
-                = (given.subject, given.predicate, given.object, {inferred}, $9)
+                = (given.subject, given.predicate, given.object, {origin}, $9)
             OFFSET 0
         ) r
     ))
@@ -23,13 +23,13 @@ WITH old AS (
     FROM period, LATERAL (
         SELECT subject, predicate, object, graph, context, origin, born FROM {inherited} r
         WHERE (r.subject, r.predicate, r.object, r.origin)
-            = (period.subject, period.predicate, period.object, {inferred})
+            = (period.subject, period.predicate, period.object, {origin})
         OFFSET 0
     ) r
     WHERE $11 AND period.born = $10 AND period.died < 2147483647
 )
 INSERT INTO repo.statements (subject, predicate, object, graph, origin, born, died, branch)
-SELECT subject, predicate, object, 0, {inferred}, min(born), max(died), $9
+SELECT subject, predicate, object, 0, {origin}, min(born), max(died), $9
 FROM (
     SELECT *, born AS start FROM period WHERE NOT ($11 AND born = $10)
     UNION ALL
