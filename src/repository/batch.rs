@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use async_stream::try_stream;
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::{DateTime, Utc};
 use oxrdf::{BlankNode, Quad, QuadRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,25 +13,19 @@ use super::inference::Derived;
 use super::{Branch, Stream, WriteOptions};
 use crate::formats::check_quad;
 use crate::model::{
-    Action, AuditAction, Counts, IdQuad, Losses, Origin, Outcome, Pattern, Prefixes, Provenance,
-    Statements, TermId, Uid, UpdateKind, blank_nodes_mut, show_time,
+    Action, Counts, IdQuad, Losses, Origin, Pattern, Prefixes, Provenance, Statements, TermId, Uid,
+    UpdateKind, blank_nodes_mut,
 };
 use crate::store::ancestry::Clock;
 use crate::store::branches::Lineage;
-use crate::store::gaps::Gap;
 use crate::store::setups::Setup;
-use crate::store::updates::NewUpdate;
 use crate::store::{
-    Access, Schema, TermSet, Tx, View, audit, dictionary, gaps, history, labels, prefixes, rows,
-    statistics, updates,
+    Access, Schema, TermSet, Tx, View, dictionary, history, prefixes, rows, updates,
 };
 use crate::{Error, Result};
 
 /// How many changes wait in memory before they are sent.
 const MOST_PENDING: usize = 100_000;
-
-/// How far a client's clock may run ahead of the database's.
-const CLOCK_SKEW: TimeDelta = TimeDelta::minutes(5);
 
 /// Changes in order, with provisional ids.
 #[derive(Default)]
@@ -66,16 +60,16 @@ pub struct Batch {
     pub(super) derived: Derived,
     pub(super) schema: Schema,
     pub(super) options: WriteOptions,
-    kind: UpdateKind,
+    pub(super) kind: UpdateKind,
     pending: ChangeSet,
     /// The stored node for each blank node that the caller has added.
     nodes: HashMap<BlankNode, BlankNode>,
     /// How many times changes were sent. Later ones may undo earlier ones.
-    rounds: usize,
+    pub(super) rounds: usize,
     /// Whether there is something to commit even if no statement changes.
-    has_side_effects: bool,
+    pub(super) has_side_effects: bool,
     /// What re-initialising has deleted, and the time of the last update of that.
-    wiped: Option<(Losses, DateTime<Utc>)>,
+    pub(super) wiped: Option<(Losses, DateTime<Utc>)>,
     /// Set while changes are being sent, and so for good if that fails or is cancelled.
     is_broken: bool,
 }
@@ -151,63 +145,10 @@ impl Batch {
         self.rename(pattern.blank_nodes_mut());
         Box::pin(try_stream! {
             self.flush(pattern.statements != Statements::Explicit).await?;
-            let rows = self.next.visible().matching(&mut self.tx, &pattern).await?;
+            let rows = self.next.matching(&mut self.tx, &pattern).await?;
             for await quad in rows.quads(&mut self.tx, false) {
                 yield quad?;
             }
-        })
-    }
-
-    /// Stores the batch as one update, durably. A batch with no effect takes no UID.
-    pub async fn commit(mut self) -> Result<Outcome> {
-        self.flush(true).await?;
-        self.explain_survivors().await?;
-        let before = self.branch.view(self.branch.head());
-        if self.rounds.max(self.derived.rounds) > 1 {
-            rows::squash(&mut self.tx, self.branch.id(), self.next.uid()).await?;
-            let Derived { inferred, imported, .. } = &mut self.derived;
-            for (origin, counts) in [
-                (Origin::Explicit, &mut self.counts),
-                (Origin::Inferred, inferred),
-                (Origin::Imported, imported),
-            ] {
-                if !counts.is_empty() {
-                    *counts = rows::count(&mut self.tx, self.branch.id(), self.next.uid(), origin)
-                        .await?;
-                }
-            }
-        }
-        let has_new_setup = self.derived.setup != self.derived.stored_setup;
-        if has_new_setup {
-            self.derived.setup.assign(&mut self.tx, &self.branch).await?;
-        }
-        let changed = !self.counts.is_empty() || self.is_decision || has_new_setup;
-        if changed {
-            self.record(&before).await?;
-        } else if self.derived.rows_written() > 0 {
-            // Axioms wait for the first real update.
-            rows::discard(&mut self.tx, &self.next).await?;
-            self.derived = Derived::default();
-        }
-        let head = if changed { self.next.uid() } else { before.uid() };
-        if let Some((_, clock)) = &self.merged {
-            // A merge that changes nothing has found that the head includes the source already.
-            self.has_side_effects |= clock.pass_to(&mut self.tx, self.branch.id(), head).await?;
-        }
-        let WriteOptions { user, message, label, dry_run, .. } = &self.options;
-        if let Some(label) = label {
-            labels::add(&mut self.tx, &self.branch, label, head, user, message).await?;
-        }
-        self.tx.finish(!dry_run && (changed || label.is_some() || self.has_side_effects)).await?;
-        let uid = if *dry_run { before.uid() } else { head };
-        let Derived { inferred, imported, .. } = self.derived;
-        Ok(Outcome {
-            uid,
-            changed,
-            counts: self.counts,
-            inferred,
-            imported,
-            warnings: self.warnings,
         })
     }
 
@@ -295,7 +236,7 @@ impl Batch {
     }
 
     /// Sends the pending changes, and draws their consequences if it `derives`.
-    async fn flush(&mut self, derives: bool) -> Result<()> {
+    pub(super) async fn flush(&mut self, derives: bool) -> Result<()> {
         if std::mem::replace(&mut self.is_broken, true) {
             return Err(Error::invalid("an earlier step of the batch failed or was cancelled")
                 .with_hint("nothing was stored; begin a new batch"));
@@ -318,50 +259,6 @@ impl Batch {
             }
         }
     }
-
-    async fn record(&mut self, before: &View) -> Result<()> {
-        statistics::refresh_after(
-            &mut self.tx,
-            self.counts.added + self.counts.removed + self.derived.rows_written(),
-        )
-        .await?;
-        let (now, previous) = updates::clock(&mut self.tx, before).await?;
-        let time =
-            choose_time(self.options.time, previous.or(self.wiped.map(|(_, time)| time)), now)?;
-        let update = NewUpdate {
-            uid: self.next.uid(),
-            kind: self.kind,
-            counts: self.counts,
-            user: &self.options.user,
-            message: &self.options.message,
-            merged: self.merged.as_ref().map(|(source, _)| source),
-            time,
-            recorded: now,
-        };
-        updates::append(&mut self.tx, &self.branch, &update).await?;
-        if let Some((wiped, _)) = self.wiped {
-            let losses = Losses { terms: dictionary::free_unused(&mut self.tx).await?, ..wiped };
-            self.warnings
-                .push(format!("re-initialising deletes the history of all graphs: {losses}"));
-            let detail = format!("history up to state {}", before.uid());
-            let entry = self.options.audit_entry(
-                AuditAction::Reinit,
-                Some(&self.branch.name),
-                &detail,
-                losses,
-            );
-            let cause = audit::record(&mut self.tx, &entry).await?;
-            let gap = Gap {
-                first: Uid::new(1),
-                last: before.uid(),
-                kept: None,
-                since: None,
-                until: time,
-            };
-            gaps::add(&mut self.tx, &self.branch, cause, gap).await?;
-        }
-        Ok(())
-    }
 }
 
 impl fmt::Debug for Batch {
@@ -370,27 +267,6 @@ impl fmt::Debug for Batch {
             .field("branch", &self.branch.name)
             .field("uid", &self.next.uid())
             .finish_non_exhaustive()
-    }
-}
-
-/// Times never decrease along a branch, so that a time names exactly one state.
-fn choose_time(
-    given: Option<DateTime<Utc>>,
-    previous: Option<DateTime<Utc>>,
-    now: DateTime<Utc>,
-) -> Result<DateTime<Utc>> {
-    match (given, previous) {
-        (Some(given), Some(previous)) if given < previous => Err(Error::invalid(format!(
-            "the time {} is before that of the previous update, {}",
-            show_time(given),
-            show_time(previous)
-        ))
-        .with_hint("replay a history in order of time")),
-        (Some(given), _) if given > now + CLOCK_SKEW => {
-            Err(Error::invalid(format!("the time {} is in the future", show_time(given))))
-        }
-        (Some(given), _) => Ok(given),
-        (None, _) => Ok(previous.map_or(now, |previous| previous.max(now))),
     }
 }
 

@@ -50,7 +50,7 @@ impl State {
             let (mut tx, state) = this.read().await?;
             let mut piece = String::new();
             let mut writer = Writer::start(format, &prefixes::load(&mut tx, &state.branch).await?, &mut piece)?;
-            let rows = state.view().visible().matching(&mut tx, &pattern).await?;
+            let rows = state.view().matching(&mut tx, &pattern).await?;
             for await quad in rows.quads(&mut tx, sorted) {
                 writer.write(quad?.as_ref(), &mut piece)?;
                 if piece.len() >= PIECE {

@@ -6,6 +6,7 @@ mod batch;
 mod blank_labels;
 mod branch;
 mod branching;
+mod commit;
 mod compaction;
 mod database;
 mod diff;

@@ -56,7 +56,7 @@ impl State {
         let this = self.clone();
         Box::pin(try_stream! {
             let (mut tx, state) = this.read().await?;
-            let rows = state.view().visible().matching(&mut tx, &pattern).await?;
+            let rows = state.view().matching(&mut tx, &pattern).await?;
             for await quad in rows.quads(&mut tx, false) {
                 yield quad?;
             }
@@ -66,7 +66,7 @@ impl State {
     /// How many statements match a pattern.
     pub async fn count(&self, pattern: Pattern) -> Result<u64> {
         let (mut tx, state) = self.read().await?;
-        state.view().visible().matching(&mut tx, &pattern).await?.count(&mut tx).await
+        state.view().matching(&mut tx, &pattern).await?.count(&mut tx).await
     }
 
     /// Each graph that has statements, with their number. The default graph comes first.
@@ -92,7 +92,7 @@ impl State {
         let this = self.clone();
         Box::pin(try_stream! {
             let (mut tx, state) = this.read().await?;
-            let rows = state.view().visible().matching(&mut tx, &pattern).await?;
+            let rows = state.view().matching(&mut tx, &pattern).await?;
             for await blame in rows.blame(&mut tx, &state.branch) {
                 yield blame?;
             }

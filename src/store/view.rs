@@ -6,8 +6,9 @@
 
 use std::fmt;
 
-use super::Relation;
-use crate::model::{Statements, Uid};
+use super::{Relation, Tx};
+use crate::Result;
+use crate::model::{Pattern, Statements, Uid};
 
 /// The columns that identify a row within a chain of segments.
 const IDENTITY: [&str; 6] = ["subject", "predicate", "object", "graph", "origin", "born"];
@@ -75,20 +76,20 @@ impl View {
 
     /// The state's rows, with every column of `statements` and their `place` in that table.
     pub(crate) fn visible(&self) -> Relation {
-        if self.uid() == Uid::ZERO {
-            return Relation::void();
-        }
-        let alive = self.any_segment(|Segment { branch, through, .. }| {
-            format!("r.branch = {branch} AND r.born <= {through} AND r.died > {through}")
-        });
-        let not_ended = self.tombstone().map_or_else(String::new, |ends_it| {
-            // The OR spares the last segment's rows the check. It also keeps this a hashed or indexed
-            // look-up: as a join, it is planned from statistics that a young branch never has.
-            format!(" AND (r.branch = {} OR NOT EXISTS (SELECT {ends_it}))", self.owner())
-        });
-        Relation::new(format_args!(
-            "SELECT *, ctid AS place FROM repo.statements r WHERE {alive}{not_ended}"
-        ))
+        // The OR spares the last segment's rows the check, and keeps it a look-up for each row,
+        // which is quick to plan.
+        self.alive_unless(|ended| format!("(r.branch = {} OR NOT {ended})", self.owner()))
+    }
+
+    /// The state's rows that match a pattern.
+    pub(crate) async fn matching(&self, tx: &mut Tx, pattern: &Pattern) -> Result<Relation> {
+        // Without a subject there may be many, and a join with the tombstones repays its planning.
+        let rows = if pattern.subject.is_some() {
+            self.visible()
+        } else {
+            self.alive_unless(|ended| format!("NOT {ended}"))
+        };
+        rows.matching(tx, pattern).await
     }
 
     /// Every row born up to this state, with `died` as this state knows it.
@@ -139,6 +140,22 @@ impl View {
         self.any_segment(|s| format!("u.branch = {} AND u.uid <= {}", s.branch, s.through))
     }
 
+    /// The rows alive at the end of each segment that pass a check on whether a tombstone ends them.
+    fn alive_unless(&self, check: impl FnOnce(String) -> String) -> Relation {
+        if self.uid() == Uid::ZERO {
+            return Relation::void();
+        }
+        let alive = self.any_segment(|Segment { branch, through, .. }| {
+            format!("r.branch = {branch} AND r.born <= {through} AND r.died > {through}")
+        });
+        let checked = self
+            .tombstone()
+            .map_or("true".to_owned(), |ends_it| check(format!("EXISTS (SELECT {ends_it})")));
+        Relation::new(format_args!(
+            "SELECT *, ctid AS place FROM repo.statements r WHERE {alive} AND {checked}"
+        ))
+    }
+
     /// Queries for the births, with `sign`, and the deaths, with its opposite, since a state.
     fn events(&self, since: Uid, sign: i8) -> Vec<String> {
         let mut queries = Vec::new();
@@ -156,6 +173,9 @@ impl View {
     }
 
     /// The `FROM` and `WHERE` of the tombstone `t` that ends the row `r`, unless there can be none.
+    ///
+    /// With `CASE`, the planner expects a third of the tombstones to apply. By its statistics, it
+    /// would expect none of a young branch, and choose a quadratic plan.
     fn tombstone(&self) -> Option<String> {
         let ends: Vec<_> = self
             .segments()

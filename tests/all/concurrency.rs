@@ -157,3 +157,45 @@ async fn commits_and_reads_race_with_merges_imports_and_history_control() {
     assert_eq!(repo.read("head").await.len(), 1 + 40 + 15 + 15);
     assert_eq!(repo.repository.verify().await.unwrap(), []);
 }
+
+/// A service runs these on any thread. The test is that this compiles.
+#[expect(dead_code)]
+fn every_future_is_send(
+    database: &kcs::Database,
+    repo: &Repo,
+    state: &kcs::State,
+    source: impl Fn() -> kcs::Source,
+) {
+    fn send(_: impl Send) {}
+    let (name, head, repository) = (repo.repository.name(), &Revision::HEAD, &repo.repository);
+    send((
+        database.repository(name),
+        database.create_repository(name),
+        database.drop_repository(name),
+    ));
+    send((
+        database.restore(name, source()),
+        database.migrate(),
+        repository.verify(),
+        repository.dump(),
+    ));
+    send((
+        repository.erase(Pattern::any(), tester()),
+        repository.drop_branch(repo.name(), tester()),
+    ));
+    send((repo.import(kcs::Import::new([source()]), tester()), repo.patch(source(), tester())));
+    send((
+        repo.merge(Merge::new(Revision::HEAD), tester()),
+        repo.fork(repo.name(), head, tester()),
+    ));
+    send((repo.revert(head, tester()), repo.revert_to(head, tester()), repo.set_prefix("", "")));
+    send((
+        repo.clear_before(head, Calendar::Keep, tester()),
+        repo.aggregate_before(chrono::Utc::now(), tester()),
+    ));
+    send((
+        repo.aggregate(kcs::Aggregate::new(Revision::HEAD, Revision::HEAD), tester()),
+        repo.configure(|_| (), tester()),
+    ));
+    send((state.explain(&quad(":a :p :b").into()), state.ontologies(), state.diff(state).counts()));
+}

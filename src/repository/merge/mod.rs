@@ -145,7 +145,7 @@ async fn functional_properties(tx: &mut Tx, heads: &[View; 2]) -> Result<FxHashS
         Pattern::any().predicate(rdf::TYPE).object(FUNCTIONAL_PROPERTY).statements(Statements::All);
     let mut properties = FxHashSet::default();
     for head in heads {
-        let declarations = head.visible().matching(tx, &declaration).await?.ids(tx).await?;
+        let declarations = head.matching(tx, &declaration).await?.ids(tx).await?;
         properties.extend(declarations.iter().map(|quad| quad.subject));
     }
     Ok(properties)
