@@ -1,4 +1,4 @@
--- Replaces branch $9's rows of one origin for the statements ($1, $2, $3) by the periods ($4 to $8).
+-- Replaces branch $9's rows of one origin for the statements ($1 to $3) by the periods ($4 to $8).
 --
 -- A period born in the first state $10 began earlier. If the branch has a parent ($11), that has
 -- the row, and only its end is recorded. Otherwise it keeps the birth that its old row had.

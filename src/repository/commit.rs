@@ -20,18 +20,7 @@ impl Batch {
         self.explain_survivors().await?;
         let before = self.branch.view(self.branch.head());
         if self.rounds.max(self.derived.rounds) > 1 {
-            rows::squash(&mut self.tx, self.branch.id(), self.next.uid()).await?;
-            let Derived { inferred, imported, .. } = &mut self.derived;
-            for (origin, counts) in [
-                (Origin::Explicit, &mut self.counts),
-                (Origin::Inferred, inferred),
-                (Origin::Imported, imported),
-            ] {
-                if !counts.is_empty() {
-                    *counts = rows::count(&mut self.tx, self.branch.id(), self.next.uid(), origin)
-                        .await?;
-                }
-            }
+            self.squash().await?;
         }
         let has_new_setup = self.derived.setup != self.derived.stored_setup;
         if has_new_setup {
@@ -65,6 +54,23 @@ impl Batch {
             imported,
             warnings: self.warnings,
         })
+    }
+
+    /// Later rounds may have undone earlier ones.
+    async fn squash(&mut self) -> Result<()> {
+        rows::squash(&mut self.tx, self.branch.id(), self.next.uid()).await?;
+        let Derived { inferred, imported, .. } = &mut self.derived;
+        for (origin, counts) in [
+            (Origin::Explicit, &mut self.counts),
+            (Origin::Inferred, inferred),
+            (Origin::Imported, imported),
+        ] {
+            if !counts.is_empty() {
+                *counts =
+                    rows::count(&mut self.tx, self.branch.id(), self.next.uid(), origin).await?;
+            }
+        }
+        Ok(())
     }
 
     async fn record(&mut self, before: &View) -> Result<()> {

@@ -23,6 +23,10 @@ impl Repository {
     pub fn dump(&self) -> Stream<'static, Vec<u8>> {
         let schema = self.schema.clone();
         Box::pin(try_stream! {
+            // A backup job that is pointed at the wrong database must not succeed.
+            if schema.is_unborn().await? {
+                Err(schema.missing())?;
+            }
             let mut tx = schema.begin(Access::Read).await?;
             transfer::begin(&mut tx).await?;
             let mut writer = dump::Writer::default();

@@ -94,6 +94,7 @@ fn the_default_repository_is_created_by_its_first_write_and_an_ordinary_role_is_
     assert_eq!(run_as("clerk", "status --json").json()["uid"], 0);
     assert_eq!(run_as("clerk", "export").ok(), "");
     run_as("clerk", "add <a:s> <a:p> 1 --dry-run").ok();
+    assert!(run_as("clerk", "dump").fails(1).contains("there is no repository 'default'"));
     run_as("clerk", "import Cargo.toml").fails(1);
     assert!(run_as("guest", "add <a:s> <a:p> 1").fails(1).contains("needs CREATE on the database"));
     assert_eq!(run_as("clerk", "repo list").ok(), "");
