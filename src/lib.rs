@@ -45,11 +45,16 @@
 //!
 //! The default feature `cli` builds the `kcs` binary; a service can switch it off.
 
+pub mod access;
+pub mod dynamic;
 mod error;
 mod formats;
 mod model;
+pub mod mrdf;
 mod reason;
 mod repository;
+#[cfg(feature = "server")]
+pub mod server;
 mod store;
 mod task;
 

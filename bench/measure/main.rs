@@ -3,9 +3,12 @@
 //! `measure SUITE DIR`, where `DIR` is the output of `workload.py`. `bench/run` drives it.
 
 mod branches;
+mod contexts;
 mod core;
+mod dynamic;
 mod inference;
 mod results;
+mod server;
 
 use std::path::Path;
 
@@ -35,6 +38,9 @@ async fn main() -> Result {
         "inference-first" => {
             Box::pin(inference::run_first(&database, workload, &mut results)).await
         }
+        "contexts" => Box::pin(contexts::run(&database, &repository, workload, &mut results)).await,
+        "dynamic" => Box::pin(dynamic::run(&database, &repository, workload, &mut results)).await,
+        "server" => Box::pin(server::run(&database, &repository, workload, &mut results)).await,
         other => Err(format!("there is no suite '{other}'").into()),
     };
     database.drop_repository(&name).await?;

@@ -6,6 +6,7 @@ mod branches;
 mod changes;
 mod database;
 mod destination;
+mod dynamic;
 mod explain;
 mod export;
 mod failure;
@@ -16,11 +17,13 @@ mod json;
 mod lifetimes;
 mod log;
 mod merge;
+mod mrdf;
 mod names;
 mod options;
 mod output;
 mod pruning;
 mod repositories;
+mod serve;
 mod session;
 mod settings;
 mod write;
@@ -104,6 +107,12 @@ enum Command {
     Restore(backup::Restore),
     /// List what has changed the past, newest first
     Audit,
+    #[command(flatten)]
+    Mrdf(mrdf::Command),
+    #[command(flatten)]
+    Dynamic(dynamic::Command),
+    #[command(flatten)]
+    Serve(serve::Command),
     /// Manage repositories
     #[command(subcommand)]
     Repo(repositories::Repo),
@@ -161,6 +170,9 @@ impl Command {
             Self::Dump(command) => command.run(session).await,
             Self::Restore(command) => command.run(session).await,
             Self::Audit => audit::list(session).await,
+            Self::Mrdf(command) => command.run(session).await,
+            Self::Dynamic(command) => command.run(session).await,
+            Self::Serve(command) => command.run(session).await,
             Self::Repo(command) => command.run(session).await,
             Self::Db(command) => command.run(session).await,
             Self::Completions { shell } => {

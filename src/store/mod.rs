@@ -2,6 +2,7 @@
 //!
 //! [`View`] is the single definition of what a state holds; every read and write goes through it.
 
+pub(crate) mod access;
 pub(crate) mod ancestry;
 pub(crate) mod audit;
 pub(crate) mod branches;

@@ -14,6 +14,10 @@ use crate::{Error, ErrorKind, Result};
 const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0001_history.sql"),
     include_str!("../../migrations/0002_inference.sql"),
+    include_str!("../../migrations/0003_contexts.sql"),
+    include_str!("../../migrations/0004_locks.sql"),
+    include_str!("../../migrations/0005_access.sql"),
+    include_str!("../../migrations/0006_views.sql"),
 ];
 
 pub(crate) const FORMAT: usize = MIGRATIONS.len();

@@ -1,0 +1,1 @@
+//! Dynamic properties: values that are worked out from the data when they are read.

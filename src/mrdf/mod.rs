@@ -1,0 +1,1 @@
+//! Multidimensional and temporal graphs in memory.

@@ -1,0 +1,1 @@
+//! Stored users, tokens, roles and rules.
