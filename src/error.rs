@@ -37,11 +37,12 @@ pub struct Error {
     message: String,
     hint: Option<String>,
     line: Option<u64>,
+    column: Option<u64>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string(), hint: None, line: None }
+        Self { kind, message: message.to_string(), hint: None, line: None, column: None }
     }
 
     pub(crate) fn invalid(message: impl fmt::Display) -> Self {
@@ -67,12 +68,15 @@ impl Error {
         self
     }
 
+    pub(crate) fn at_column(self, column: u64) -> Self {
+        Self { column: Some(column), ..self }
+    }
+
     /// Puts the place in front of the message.
     pub(crate) fn in_file(mut self, name: &str) -> Self {
-        self.message = match self.line {
-            Some(line) => format!("{name}, line {line}: {}", self.message),
-            None => format!("{name}: {}", self.message),
-        };
+        let [line, column] = [("line", self.line), ("column", self.column)]
+            .map(|(unit, number)| number.map_or(String::new(), |n| format!(", {unit} {n}")));
+        self.message = format!("{name}{line}{column}: {}", self.message);
         self
     }
 
@@ -89,6 +93,11 @@ impl Error {
     /// The line of the input at fault, counted from 1.
     pub fn line(&self) -> Option<u64> {
         self.line
+    }
+
+    /// The character of that line, or of a specifier, counted from 1.
+    pub fn column(&self) -> Option<u64> {
+        self.column
     }
 }
 

@@ -46,6 +46,7 @@
 //! The default feature `cli` builds the `kcs` binary; a service can switch it off.
 
 pub mod access;
+pub mod context;
 pub mod dynamic;
 mod error;
 mod formats;
@@ -57,6 +58,7 @@ mod repository;
 pub mod server;
 mod store;
 mod task;
+mod time;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::diff::DiffFormat;

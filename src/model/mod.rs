@@ -17,7 +17,6 @@ mod revision;
 pub(crate) mod rule;
 mod settings;
 pub(crate) mod syntax;
-mod time;
 mod uid;
 mod update;
 
@@ -39,7 +38,8 @@ pub use proof::{Ending, Explanation, Proof, Reason, Step};
 pub(crate) use revision::Anchor;
 pub use revision::Revision;
 pub use settings::{Profile, Rules, Settings};
-pub use time::parse_time;
-pub(crate) use time::show_time;
 pub use uid::Uid;
 pub use update::{Label, Outcome, Update, UpdateKind};
+
+pub use crate::time::parse_time;
+pub(crate) use crate::time::show_time;

@@ -4,8 +4,8 @@ use std::str::FromStr;
 
 use chrono::{DateTime, Utc};
 
-use super::time::parse_deadline;
 use super::{BranchName, LabelName, Uid};
+use crate::time::parse_deadline;
 use crate::{Error, Result};
 
 /// Names a state: `[BRANCH@]ANCHOR[~N]`.

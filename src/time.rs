@@ -10,7 +10,7 @@ pub fn parse_time(text: &str) -> Result<DateTime<Utc>> {
 }
 
 /// As [`parse_time`], but a date means its end.
-pub(super) fn parse_deadline(text: &str) -> Result<DateTime<Utc>> {
+pub(crate) fn parse_deadline(text: &str) -> Result<DateTime<Utc>> {
     parse(text, NaiveTime::MIN - chrono::TimeDelta::microseconds(1))
 }
 
