@@ -62,7 +62,7 @@ mod time;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::diff::DiffFormat;
-pub use formats::{Format, Source};
+pub use formats::{Format, Notation, Reification, Source};
 pub use model::syntax::printable;
 pub use model::{
     Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalogue, Change, Conflict,

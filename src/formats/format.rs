@@ -23,6 +23,10 @@ keywords! {
         RdfXml = "rdf" | "rdfxml" | "rdf/xml" | "xml" | "owl" | "rdfs",
         /// JSON-LD.
         JsonLd = "jsonld" | "json-ld" | "json",
+        /// The extended triple notation of Multidimensional RDF: TriG, with contexts.
+        Mrdf = "mrdf",
+        /// RDF/MXML: RDF/XML, with contexts.
+        Mxml = "mxml" | "rdf/mxml",
     }
 }
 
@@ -39,18 +43,28 @@ impl Format {
         self.syntax().supports_datasets()
     }
 
-    /// The format's proper name.
-    pub fn name(self) -> &'static str {
-        self.syntax().name()
+    /// Whether the format can say in which worlds a statement holds, without reifying it.
+    pub fn holds_contexts(self) -> bool {
+        matches!(self, Self::Mrdf | Self::Mxml)
     }
 
+    /// The format's proper name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mrdf => "MRDF triples",
+            Self::Mxml => "RDF/MXML",
+            _ => self.syntax().name(),
+        }
+    }
+
+    /// The syntax of plain RDF that it is, or extends.
     pub(super) fn syntax(self) -> RdfFormat {
         match self {
             Self::NQuads => RdfFormat::NQuads,
             Self::NTriples => RdfFormat::NTriples,
             Self::Turtle => RdfFormat::Turtle,
-            Self::TriG => RdfFormat::TriG,
-            Self::RdfXml => RdfFormat::RdfXml,
+            Self::TriG | Self::Mrdf => RdfFormat::TriG,
+            Self::RdfXml | Self::Mxml => RdfFormat::RdfXml,
             Self::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() },
         }
     }

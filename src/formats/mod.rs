@@ -9,6 +9,8 @@ mod entities;
 mod format;
 mod jsonld;
 mod lenient;
+pub(crate) mod lexicon;
+pub(crate) mod multi;
 pub(crate) mod patch;
 mod read;
 mod repair;
@@ -23,7 +25,8 @@ mod xml_output;
 mod xml_rdf;
 
 pub use format::Format;
-pub(crate) use read::{Document, ReadOptions, read};
+pub use multi::{Notation, Reification};
+pub(crate) use read::{Document, ReadOptions, read, read_in_contexts};
 pub(crate) use repair::check_quad;
 pub use source::Source;
 pub(crate) use write::Writer;

@@ -1,7 +1,8 @@
 //! A document to statements.
 
 use std::cell::{Cell, RefCell};
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
+use std::rc::Rc;
 
 use oxrdf::{Literal, NamedNode, Quad, Term};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser, RdfSyntaxError};
@@ -9,10 +10,12 @@ use oxrdfio::{RdfFormat, RdfParseError, RdfParser, RdfSyntaxError};
 use super::decode::Text;
 use super::jsonld::JsonLd;
 use super::lenient::RepairedTurtle;
+use super::multi::{Declarations, Folding, Markers, Mxml, Places, PlainTriples, Position, Tracked};
 use super::repair::{BASE_HINT, Checker, LENIENT_HINT, Repairs};
 use super::xml_input::PlainXml;
 use super::xml_rdf::{NO_LANGUAGE, RdfXml};
-use super::{Format, Source, sniff, token_too_long};
+use super::{Source, sniff, token_too_long};
+use crate::context::Context;
 use crate::error::excerpt;
 use crate::model::Prefixes;
 use crate::{Error, Result};
@@ -33,15 +36,36 @@ pub(crate) struct Document {
     pub(crate) warnings: Vec<String>,
 }
 
-/// Hands each statement of a document to `sink`. All terms but blank-node labels are valid.
+/// Hands each statement of a document to `sink`. All terms but blank-node labels are valid. A
+/// statement that holds only in some worlds is refused.
 pub(crate) fn read(
     source: Source,
     options: &ReadOptions,
-    sink: impl FnMut(Quad) -> Result<()>,
+    mut sink: impl FnMut(Quad) -> Result<()>,
+) -> Result<Document> {
+    read_in_contexts(source, options, &mut Declarations::default(), |quad, context| {
+        if context.is_everywhere() { sink(quad) } else { Err(contexts_are_refused()) }
+    })
+}
+
+fn contexts_are_refused() -> Error {
+    Error::invalid("only plain RDF is read here, and this has a context")
+        .with_hint("`kcs mrdf snapshot` gives the statements of one world")
+}
+
+/// As [`read`], with each statement's context.
+pub(crate) fn read_in_contexts(
+    source: Source,
+    options: &ReadOptions,
+    declarations: &mut Declarations,
+    sink: impl FnMut(Quad, Context) -> Result<()>,
 ) -> Result<Document> {
     let name = source.name.clone();
-    let reading = Reading { options, sink, document: Document::default() };
-    let mut document = reading.run(source).map_err(|error| error.in_file(&name))?;
+    let shared = RefCell::new(std::mem::take(declarations));
+    let reading = Reading { options, sink, markers: None, document: Document::default() };
+    let document = reading.run(source, &shared);
+    *declarations = shared.into_inner();
+    let mut document = document.map_err(|error| error.in_file(&name))?;
     for warning in &mut document.warnings {
         *warning = format!("{name}: {warning}");
     }
@@ -51,29 +75,41 @@ pub(crate) fn read(
 struct Reading<'a, S> {
     options: &'a ReadOptions,
     sink: S,
+    /// Set if the format holds contexts.
+    markers: Option<Rc<Markers<'a>>>,
     document: Document,
 }
 
-impl<S: FnMut(Quad) -> Result<()>> Reading<'_, S> {
-    fn run(mut self, source: Source) -> Result<Document> {
+impl<'a, S: FnMut(Quad, Context) -> Result<()>> Reading<'a, S> {
+    fn run(mut self, source: Source, declarations: &'a RefCell<Declarations>) -> Result<Document> {
         let mut text = Text::new(source.bytes, source.encoding)?;
         let found = sniff::recognise(text.start(), &source.name, source.format)?;
         self.document.is_dataset = found.format.holds_graphs() && !found.is_guess;
+        let markers = found.format.holds_contexts().then(|| Rc::new(Markers::new(declarations)));
+        self.markers.clone_from(&markers);
         let repairs = RefCell::new(Repairs::default());
         let lenient = self.options.lenient.then_some(&repairs);
-        match (found.format, lenient) {
-            (Format::RdfXml, _) => {
-                let line = Cell::new(1);
+        let rdf = Some(RdfXml {
+            base: self.options.base.clone(),
+            repairs: lenient,
+            is_vouched_for: source.format.is_some(),
+        });
+        let line = Cell::new(1);
+        match (found.format.syntax(), &markers) {
+            (RdfFormat::RdfXml, None) => {
                 let mut xml = PlainXml::new(&mut text, &line);
-                xml.rdf = Some(RdfXml {
-                    base: self.options.base.clone(),
-                    repairs: lenient,
-                    is_vouched_for: source.format.is_some(),
-                });
+                xml.rdf = rdf;
                 self.parse(RdfFormat::RdfXml, None, xml)
                     .map_err(|error| error.at_line(line.get()))?;
             }
-            (Format::JsonLd, _) => {
+            (RdfFormat::RdfXml, Some(markers)) => {
+                let places = Places::default();
+                let mut xml = PlainXml::new(Tracked::new(&mut text, &places), &line);
+                (xml.rdf, xml.mxml) = (rdf, Some(Mxml::new(markers, &places)));
+                self.parse(RdfFormat::RdfXml, None, xml)
+                    .map_err(|error| error.at_position(places.current.get()))?;
+            }
+            (RdfFormat::JsonLd { .. }, _) => {
                 let mut json = JsonLd::spool(&mut text)?;
                 let survey = json.survey(self.options)?;
                 self.document.warnings.extend(survey.warning());
@@ -83,14 +119,27 @@ impl<S: FnMut(Quad) -> Result<()>> Reading<'_, S> {
                     .then_some(Checker { repairs: repairs.as_deref_mut(), culprit: None });
                 self.parse(survey.syntax, checker, json.reader()?)?;
             }
-            (format, Some(repairs)) => {
-                self.parse(format.syntax(), None, RepairedTurtle::new(&mut text, repairs))?
+            (syntax, None) => self.parse_turtle(syntax, lenient, &mut text)?,
+            (syntax, Some(markers)) => {
+                let plain = BufReader::new(PlainTriples::new(&mut text, markers));
+                self.parse_turtle(syntax, lenient, plain)?;
             }
-            (format, None) => self.parse(format.syntax(), None, &mut text)?,
         }
         self.document.warnings.extend(text.warning);
         self.document.warnings.extend(repairs.into_inner().into_warnings());
         Ok(self.document)
+    }
+
+    fn parse_turtle(
+        &mut self,
+        syntax: RdfFormat,
+        repairs: Option<&RefCell<Repairs>>,
+        text: impl BufRead,
+    ) -> Result<()> {
+        match repairs {
+            Some(repairs) => self.parse(syntax, None, RepairedTurtle::new(text, repairs)),
+            None => self.parse(syntax, None, text),
+        }
     }
 
     /// With a checker, the parser leaves the checking to that.
@@ -101,9 +150,9 @@ impl<S: FnMut(Quad) -> Result<()>> Reading<'_, S> {
         text: impl Read,
     ) -> Result<()> {
         let mut parser = self.options.parser(syntax, checker.is_some())?.for_reader(text);
-        let mut is_first = true;
+        let (mut is_first, mut folding) = (true, Folding::default());
         loop {
-            let next = parser.next().transpose().map_err(|error| explain(error, syntax))?;
+            let next = parser.next().transpose().map_err(|error| self.explain(error, syntax))?;
             // Turtle knows all its prefixes at the end, XML and JSON only those in scope.
             if std::mem::take(&mut is_first) || next.is_none() {
                 for (prefix, namespace) in parser.prefixes() {
@@ -111,7 +160,7 @@ impl<S: FnMut(Quad) -> Result<()>> Reading<'_, S> {
                     let _ = self.document.prefixes.insert(prefix, namespace);
                 }
             }
-            let Some(mut quad) = next else { return Ok(()) };
+            let Some(mut quad) = next else { return folding.finish() };
             if let (RdfFormat::RdfXml, Term::Literal(literal)) = (syntax, &mut quad.object)
                 && literal.language() == Some(NO_LANGUAGE)
             {
@@ -121,8 +170,21 @@ impl<S: FnMut(Quad) -> Result<()>> Reading<'_, S> {
                 quad = checker.check(quad)?;
             }
             self.document.is_dataset |= !quad.graph_name.is_default_graph();
-            (self.sink)(quad)?;
+            match &self.markers {
+                Some(markers) => folding.push(quad, markers, &mut self.sink)?,
+                None => (self.sink)(quad, Context::EVERYWHERE)?,
+            }
         }
+    }
+
+    fn explain(&self, error: RdfParseError, syntax: RdfFormat) -> Error {
+        if let (Some(markers), RdfParseError::Syntax(cause)) = (&self.markers, &error)
+            && let Some(place) = cause.location().map(|location| location.start)
+        {
+            let place = Position { line: place.line + 1, column: place.column + 1 };
+            return explain(error, syntax).at_column(markers.origin(place).column);
+        }
+        explain(error, syntax)
     }
 }
 

@@ -3,6 +3,7 @@
 use oxrdfio::{RdfFormat, RdfParser};
 
 use super::Format;
+use super::multi::{DIRECTIVE, INSTRUCTION};
 use super::xml_literal::Attributes;
 use crate::model::syntax::{RDF, is_name_char, is_name_start};
 use crate::{Error, Result};
@@ -96,15 +97,40 @@ pub(super) fn recognise(start: &[u8], name: &str, given: Option<Format>) -> Resu
     let squeezed: String = content.chars().filter(|c| !c.is_whitespace()).take(3).collect();
     Ok(match (given, Format::from_path(name)) {
         (Some(format), _) => sure(format),
-        _ if is_xml(&text) => sure(Format::RdfXml),
+        (_, named) if is_xml(&text) => {
+            let is_mxml = named == Some(Format::Mxml)
+                || text.contains("<@")
+                || text.contains(&format!("<?{INSTRUCTION} "));
+            sure(if is_mxml { Format::Mxml } else { Format::RdfXml })
+        }
         _ if squeezed.starts_with("{\"") || squeezed.starts_with("[{") => sure(Format::JsonLd),
         (_, Some(Format::JsonLd)) if squeezed == "[]" || squeezed == "{}" => sure(Format::JsonLd),
-        (_, Some(format @ (Format::NQuads | Format::NTriples | Format::Turtle | Format::TriG))) => {
-            sure(format)
+        (_, Some(Format::Turtle)) if has_facets(&text) => {
+            Recognised { format: Format::Mrdf, is_guess: true }
         }
+        (_, Some(Format::TriG)) if has_facets(&text) => sure(Format::Mrdf),
+        (
+            _,
+            Some(
+                format @ (Format::NQuads
+                | Format::NTriples
+                | Format::Turtle
+                | Format::TriG
+                | Format::Mrdf),
+            ),
+        ) => sure(format),
         _ if is_n_quads(start) => Recognised { format: Format::NQuads, is_guess: true },
+        _ if has_facets(&text) => Recognised { format: Format::Mrdf, is_guess: true },
         _ => Recognised { format: Format::TriG, is_guess: true },
     })
+}
+
+/// Whether this looks like the extended triple notation. Any TriG reads the same in that.
+fn has_facets(text: &str) -> bool {
+    let starts_list = |rest: &str| {
+        rest.trim_start().strip_prefix('(').is_some_and(|rest| rest.trim_start().starts_with('['))
+    };
+    text.contains(DIRECTIVE) || text.match_indices('[').any(|(at, _)| starts_list(&text[at + 1..]))
 }
 
 fn skip_comments(mut text: &str) -> &str {

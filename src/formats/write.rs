@@ -24,7 +24,7 @@ enum Inner {
 
 impl Writer {
     pub(crate) fn start(format: Format, prefixes: &Prefixes, out: &mut String) -> Result<Self> {
-        if format == Format::RdfXml {
+        if matches!(format, Format::RdfXml | Format::Mxml) {
             return Ok(Self { format, inner: Inner::Xml(XmlWriter::start(prefixes, out)) });
         }
         let mut serializer = RdfSerializer::from_format(format.syntax());
@@ -42,7 +42,7 @@ impl Writer {
 
     pub(crate) fn write(&mut self, quad: QuadRef<'_>, out: &mut String) -> Result<()> {
         match &mut self.inner {
-            Inner::Xml(writer) => writer.write(quad.into(), out),
+            Inner::Xml(writer) => writer.write(quad.into(), None, out),
             Inner::Other(serializer, pipe) => {
                 if self.format.holds_graphs() {
                     serializer.serialize_quad(quad)?;

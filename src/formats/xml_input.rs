@@ -14,7 +14,8 @@ use quick_xml::escape::escape;
 use quick_xml::events::{BytesStart, Event};
 
 use super::entities::Entities;
-use super::xml_literal::{Attributes, Scope, XmlLiteral, split_name};
+use super::multi::Mxml;
+use super::xml_literal::{Attributes, Scope, XmlLiteral, split_name, start_tag};
 use super::xml_rdf::RdfXml;
 use super::{LONGEST_TOKEN, line_breaks, sniff, token_too_long};
 use crate::error::excerpt;
@@ -29,6 +30,8 @@ pub(super) struct PlainXml<'a, R> {
     reader: Reader<io::Take<R>>,
     /// Set if the document is RDF/XML.
     pub(super) rdf: Option<RdfXml<'a>>,
+    /// Set if it is RDF/MXML besides.
+    pub(super) mxml: Option<Mxml<'a>>,
     entities: Entities,
     /// The names of the open elements.
     open: Vec<String>,
@@ -51,6 +54,7 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
         Self {
             reader,
             rdf: None,
+            mxml: None,
             entities: Entities::default(),
             open: Vec::new(),
             scope: Scope::default(),
@@ -69,6 +73,9 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
         loop {
             buffer.clear();
             self.line.set(self.next_line);
+            if let Some(mxml) = &self.mxml {
+                mxml.move_on();
+            }
             self.reader.get_mut().set_limit(LONGEST_TOKEN as u64);
             let event = self.reader.read_event_into(&mut buffer);
             if self.reader.get_ref().limit() == 0 || output.len() > 4 * LONGEST_TOKEN {
@@ -92,6 +99,7 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
                     output.push_str(&escape(format!("<!--{content}-->")));
                 }
                 Event::DocType(_) => self.entities.declare(&content)?,
+                Event::PI(_) if let Some(mxml) = &self.mxml => mxml.instruction(&content)?,
                 Event::Decl(_) | Event::Comment(_) | Event::PI(_) => {}
                 Event::Start(tag) | Event::Empty(tag) => return Ok(output + &self.start(tag)?),
                 Event::End(_) => return Ok(output + &self.end(content.trim_end())?),
@@ -107,7 +115,10 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
         }
     }
 
-    fn text<'t>(&self, text: &'t str) -> Cow<'t, str> {
+    fn text<'t>(&mut self, text: &'t str) -> Cow<'t, str> {
+        if self.mxml.as_mut().is_some_and(|mxml| mxml.takes_text(text)) {
+            return Cow::default();
+        }
         if self.literal.is_some() { escape(XmlLiteral::text(text)) } else { escape(text) }
     }
 
@@ -142,11 +153,9 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
         {
             self.literal = Some(XmlLiteral::default());
         }
-        let mut output = format!("<{name}");
-        for (key, value) in &attributes {
-            output.extend([" ", key, "=\"", &escape(value), "\""]);
-        }
-        Ok(output + ">")
+        let Some(mxml) = &mut self.mxml else { return Ok(start_tag(name, &attributes)) };
+        let base = self.rdf.as_ref().and_then(|rdf| rdf.base(&self.scope));
+        mxml.start(name, &attributes, &self.scope, base)
     }
 
     fn check_root(&mut self, name: &str, attributes: &Attributes) -> Result<()> {
@@ -192,7 +201,7 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
             return Ok(escape(tag).into_owned());
         }
         self.literal = None;
-        Ok(format!("</{name}>"))
+        self.mxml.as_mut().map_or_else(|| Ok(format!("</{name}>")), |mxml| mxml.end(name))
     }
 }
 

@@ -54,6 +54,15 @@ pub(super) fn split_name(name: &str) -> (&str, &str) {
     name.split_once(':').unwrap_or(("", name))
 }
 
+/// A start tag, given its name and whatever else stands before the attributes.
+pub(super) fn start_tag(opening: &str, attributes: &Attributes) -> String {
+    let mut tag = format!("<{opening}");
+    for (key, value) in attributes {
+        tag.extend([" ", key, "=\"", &quick_xml::escape::escape(value), "\""]);
+    }
+    tag + ">"
+}
+
 fn declared_prefix(key: &str) -> Option<&str> {
     if key == "xmlns" { Some("") } else { key.strip_prefix("xmlns:") }
 }

@@ -1,4 +1,5 @@
-//! Writes flat RDF/XML: one `rdf:Description` for each run of statements with one subject.
+//! Writes flat RDF/XML: one `rdf:Description` for each run of statements with one subject. With
+//! contexts, that is RDF/MXML.
 //!
 //! The serialiser of `oxrdfxml` writes carriage returns, control characters and IRIs that end in
 //! no XML name as they are, which a conforming parser misreads or refuses.
@@ -8,10 +9,12 @@ use std::fmt::Write;
 
 use oxrdf::vocab::xsd;
 use oxrdf::{
-    BlankNodeRef, NamedNodeRef, NamedOrBlankNode, NamedOrBlankNodeRef, TermRef, TripleRef,
+    BlankNodeRef, NamedNode, NamedNodeRef, NamedOrBlankNode, NamedOrBlankNodeRef, TermRef,
+    TripleRef,
 };
 use quick_xml::escape::{escape, partial_escape};
 
+use crate::context::Context;
 use crate::error::excerpt;
 use crate::model::Prefixes;
 use crate::model::syntax::{RDF, is_name_char, is_name_start};
@@ -36,6 +39,8 @@ const RESERVED: [&str; 12] = [
 pub(super) struct XmlWriter {
     prefix_of: BTreeMap<String, String>,
     subject: Option<NamedOrBlankNode>,
+    /// The predicate and the name of the multidimensional element that is open.
+    node: Option<(NamedNode, String)>,
 }
 
 impl XmlWriter {
@@ -53,10 +58,16 @@ impl XmlWriter {
             let _ = write!(out, "\n    xmlns:{prefix}=\"{}\"", escape(namespace));
         }
         out.push_str(">\n");
-        Self { prefix_of, subject: None }
+        Self { prefix_of, subject: None, node: None }
     }
 
-    pub(super) fn write(&mut self, triple: TripleRef<'_>, out: &mut String) -> Result<()> {
+    /// Writes a statement: as a facet, if it is given a context.
+    pub(super) fn write(
+        &mut self,
+        triple: TripleRef<'_>,
+        context: Option<&Context>,
+        out: &mut String,
+    ) -> Result<()> {
         if self.subject.as_ref().map(NamedOrBlankNode::as_ref) != Some(triple.subject) {
             self.close_description(out);
             let identity = match triple.subject {
@@ -65,6 +76,13 @@ impl XmlWriter {
             };
             let _ = writeln!(out, "  <rdf:Description{identity}>");
             self.subject = Some(triple.subject.into_owned());
+        }
+        if self
+            .node
+            .as_ref()
+            .is_some_and(|(open, _)| context.is_none() || *open != triple.predicate)
+        {
+            self.close_node(out);
         }
         let (namespace, local) = split(triple.predicate)?;
         let (name, declaration) = match self.prefix_of.get(namespace) {
@@ -92,16 +110,31 @@ impl XmlWriter {
                 format!("{kind}>{text}</{name}>")
             }
         };
-        let _ = writeln!(out, "    <{name}{declaration}{rest}");
+        let Some(context) = context else {
+            let _ = writeln!(out, "    <{name}{declaration}{rest}");
+            return Ok(());
+        };
+        if self.node.is_none() {
+            let _ = writeln!(out, "    <@{name}{declaration}>");
+            self.node = Some((triple.predicate.into_owned(), name.clone()));
+        }
+        let _ = writeln!(out, "      {context} <{name}{rest} [/]");
         Ok(())
     }
 
-    pub(super) fn finish(self, out: &mut String) {
+    pub(super) fn finish(mut self, out: &mut String) {
         self.close_description(out);
         out.push_str("</rdf:RDF>\n");
     }
 
-    fn close_description(&self, out: &mut String) {
+    fn close_node(&mut self, out: &mut String) {
+        if let Some((_, name)) = self.node.take() {
+            let _ = writeln!(out, "    </@{name}>");
+        }
+    }
+
+    fn close_description(&mut self, out: &mut String) {
+        self.close_node(out);
         if self.subject.is_some() {
             out.push_str("  </rdf:Description>\n");
         }

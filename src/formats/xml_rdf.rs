@@ -69,11 +69,15 @@ impl RdfXml<'_> {
         Ok(starts_literal)
     }
 
+    /// The base IRI in force.
+    pub(super) fn base<'s>(&'s self, scope: &'s Scope) -> Option<&'s str> {
+        let declared = Some(scope.namespace(BASE)).filter(|base| !base.is_empty());
+        declared.or(self.base.as_ref().map(NamedNode::as_str))
+    }
+
     /// Makes an `xml:base` absolute, if there is one around it.
     fn resolve_base(&self, value: &mut String, scope: &mut Scope) {
-        let outer = Some(scope.namespace(BASE))
-            .filter(|base| !base.is_empty())
-            .or(self.base.as_ref().map(NamedNode::as_str));
+        let outer = self.base(scope);
         if let Some(resolved) = outer.and_then(|outer| Iri::parse(outer).ok()?.resolve(value).ok())
         {
             *value = resolved.into_inner();

@@ -23,7 +23,11 @@ async fn awkward_terms_survive_every_format() {
     repo.edit("", AWKWARD).await;
     for format in Format::ALL {
         let document = text(repo.state("head").await.export(Export::new(*format))).await;
-        let syntax = RdfFormat::from_extension(format.as_str()).unwrap();
+        let syntax = match format {
+            Format::Mrdf => RdfFormat::TriG,
+            Format::Mxml => RdfFormat::RdfXml,
+            plain => RdfFormat::from_extension(plain.as_str()).unwrap(),
+        };
         assert_isomorphic(&parse(syntax, document.as_bytes()), &expected, format.name());
         let again = Import::new([Source::bytes("export", document)]).mode(ImportMode::Update);
         assert!(!repo.import(again, tester()).await.unwrap().changed, "{format}");

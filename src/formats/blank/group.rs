@@ -64,10 +64,10 @@ impl Group {
 
 /// Union-find with path halving. A node with no entry is a root.
 #[derive(Default)]
-struct DisjointSets(FxHashMap<TermId, TermId>);
+pub(crate) struct DisjointSets(FxHashMap<TermId, TermId>);
 
 impl DisjointSets {
-    fn root(&mut self, mut node: TermId) -> TermId {
+    pub(crate) fn root(&mut self, mut node: TermId) -> TermId {
         while let Some(&parent) = self.0.get(&node) {
             let Some(&grandparent) = self.0.get(&parent) else { return parent };
             self.0.insert(node, grandparent);
@@ -76,7 +76,7 @@ impl DisjointSets {
         node
     }
 
-    fn unite(&mut self, one: TermId, other: TermId) -> TermId {
+    pub(crate) fn unite(&mut self, one: TermId, other: TermId) -> TermId {
         let (one, other) = (self.root(one), self.root(other));
         if one != other {
             self.0.insert(other, one);

@@ -4,12 +4,14 @@
 //! keeps its stored nodes, and any other is replaced whole.
 
 mod colouring;
+mod contexts;
 mod group;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use colouring::{Budget, OutOfBudget};
-pub(crate) use group::Group;
+pub(crate) use contexts::match_with_contexts;
+pub(crate) use group::{DisjointSets, Group};
 
 use crate::model::{IdQuad, TermId};
 
@@ -24,6 +26,15 @@ pub(crate) struct Matching {
 /// Pairs each incoming group with a different stored group of the same structure, where there is
 /// one. The two sides share the ids of IRIs and literals, but not those of blank nodes.
 pub(crate) fn match_groups(incoming: Vec<IdQuad>, stored: Vec<IdQuad>) -> Matching {
+    match_groups_within(incoming, stored, &mut Budget::default())
+}
+
+/// As [`match_groups`], on a budget that several searches share.
+pub(crate) fn match_groups_within(
+    incoming: Vec<IdQuad>,
+    stored: Vec<IdQuad>,
+    budget: &mut Budget,
+) -> Matching {
     let mut matching = Matching::default();
     if stored.is_empty() {
         return matching;
@@ -32,10 +43,9 @@ pub(crate) fn match_groups(incoming: Vec<IdQuad>, stored: Vec<IdQuad>) -> Matchi
     for group in Group::split(stored) {
         unclaimed.entry(group.fingerprint()).or_default().push(group);
     }
-    let mut budget = Budget::default();
     for group in Group::split(incoming) {
         let Some(candidates) = unclaimed.get_mut(&group.fingerprint()) else { continue };
-        match group.find_twin(candidates.iter(), &mut budget) {
+        match group.find_twin(candidates.iter(), budget) {
             Ok(Some((index, pairs))) => {
                 candidates.swap_remove(index);
                 matching.stored_node.extend(pairs);
