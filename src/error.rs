@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use crate::model::Outcome;
+
 /// The result of any fallible `kcs` operation.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -15,6 +17,10 @@ pub enum ErrorKind {
     Limit,
     /// No such repository, branch, label or state.
     NotFound,
+    /// The user's role, or a rule, does not allow it.
+    Forbidden,
+    /// The write was stored before under its idempotency key; see [`Error::into_outcome`].
+    Repeated,
     /// The name is taken.
     AlreadyExists,
     /// The state existed, but history control has removed it.
@@ -36,13 +42,21 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     hint: Option<String>,
+    earlier: Option<Box<Outcome>>,
     line: Option<u64>,
     column: Option<u64>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string(), hint: None, line: None, column: None }
+        Self {
+            kind,
+            message: message.to_string(),
+            hint: None,
+            earlier: None,
+            line: None,
+            column: None,
+        }
     }
 
     pub(crate) fn invalid(message: impl fmt::Display) -> Self {
@@ -55,6 +69,13 @@ impl Error {
 
     pub(crate) fn not_found(message: impl fmt::Display) -> Self {
         Self::new(ErrorKind::NotFound, message)
+    }
+
+    pub(crate) fn repeated(mut outcome: Outcome) -> Self {
+        let message =
+            "a write with this idempotency key was stored before, so nothing more was done";
+        outcome.warnings.push(message.to_owned());
+        Self { earlier: Some(Box::new(outcome)), ..Self::new(ErrorKind::Repeated, message) }
     }
 
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
@@ -83,6 +104,12 @@ impl Error {
     /// The class of the failure.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// Takes a retry for a success: gives the outcome of the first attempt if this is
+    /// [`ErrorKind::Repeated`], and otherwise the error.
+    pub fn into_outcome(mut self) -> Result<Outcome> {
+        self.earlier.take().map(|outcome| *outcome).ok_or(self)
     }
 
     /// What the user can do about it.

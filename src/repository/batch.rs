@@ -86,6 +86,7 @@ impl Batch {
         let mut tx =
             schema.begin(if is_reinit { Access::Exclusive } else { Access::Write }).await?;
         let mut branch = Lineage::lock(&mut tx, &branch.name).await?;
+        options.check_key(&mut tx, branch.id()).await?;
         options.check_head(branch.head())?;
         let mut wiped = None;
         if is_reinit {

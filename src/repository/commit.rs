@@ -43,17 +43,20 @@ impl Batch {
         if let Some(label) = label {
             labels::add(&mut self.tx, &self.branch, label, head, user, message).await?;
         }
-        self.tx.finish(!dry_run && (changed || label.is_some() || self.has_side_effects)).await?;
         let uid = if *dry_run { before.uid() } else { head };
         let Derived { inferred, imported, .. } = self.derived;
-        Ok(Outcome {
+        let outcome = Outcome {
             uid,
             changed,
             counts: self.counts,
             inferred,
             imported,
             warnings: self.warnings,
-        })
+        };
+        self.has_side_effects |=
+            self.options.store_key(&mut self.tx, self.branch.id(), &outcome).await?;
+        self.tx.finish(!dry_run && (changed || label.is_some() || self.has_side_effects)).await?;
+        Ok(outcome)
     }
 
     /// Later rounds may have undone earlier ones.

@@ -3,6 +3,7 @@
 use super::Branch;
 use crate::Result;
 use crate::model::{AuditEntry, BranchName, RepositoryName, Settings};
+use crate::store::access::users::Users;
 use crate::store::branches::Lineage;
 use crate::store::setups::Setup;
 use crate::store::{Access, Pool, Schema, audit};
@@ -24,6 +25,11 @@ impl Database {
     /// The server's version, as it reports it.
     pub fn server_version(&self) -> &str {
         self.pool.server_version()
+    }
+
+    /// Checks that the server can be reached, without waiting for a free connection.
+    pub async fn ping(&self) -> Result<()> {
+        self.pool.ping().await
     }
 
     /// The names of all repositories.
@@ -67,6 +73,7 @@ impl Database {
 
     /// Brings every repository to this version's format, and returns those that needed it.
     pub async fn migrate(&self) -> Result<Vec<RepositoryName>> {
+        Users::migrate(&self.pool).await?;
         let mut migrated = Vec::new();
         for name in self.repositories().await? {
             if Schema::new(&self.pool, &name).migrate().await? {

@@ -2,6 +2,7 @@
 //!
 //! [`Batch`] is the only write path: every other write builds one.
 
+mod access;
 mod batch;
 mod blank_labels;
 mod branch;
@@ -14,6 +15,7 @@ mod dump;
 mod erase;
 mod explain;
 mod export;
+mod feed;
 mod import;
 mod import_walk;
 mod inference;
@@ -24,8 +26,10 @@ mod patch;
 mod pruning;
 mod replay;
 mod resolve;
+mod retries;
 mod state;
 mod upload;
+mod users;
 
 use futures_util::stream::BoxStream;
 

@@ -167,8 +167,8 @@ impl Batch {
         let source = match (location, self.options.fetch.clone()) {
             (Location::File(path), _) => Source::file(path)?,
             (Location::State(repository, branch, revision), _) => {
-                let other =
-                    Branch { schema: self.schema.sibling(&repository).await?, name: branch };
+                let schema = self.options.reach(&self.schema, &repository).await?;
+                let other = Branch { schema, name: branch };
                 let text: String = other
                     .at(&revision)
                     .await?

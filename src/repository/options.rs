@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 
+use crate::access::{User, check_text};
 use crate::model::{AuditAction, BranchName, Fetch, LabelName, Losses, Uid};
 use crate::store::audit::NewEntry;
 use crate::{Error, ErrorKind, Result};
@@ -28,6 +29,10 @@ pub struct WriteOptions {
     pub(super) label: Option<LabelName>,
     pub(super) dry_run: bool,
     pub(super) fetch: Option<Arc<dyn Fetch>>,
+    pub(super) idempotency_key: Option<String>,
+    pub(super) fingerprint: Vec<u8>,
+    /// Whose roles decide which other repositories the write may read.
+    pub(super) caller: Option<User>,
 }
 
 impl WriteOptions {
@@ -41,7 +46,16 @@ impl WriteOptions {
             label: None,
             dry_run: false,
             fetch: None,
+            idempotency_key: None,
+            fingerprint: Vec::new(),
+            caller: None,
         }
+    }
+
+    /// A write recorded under this user's name, which imports ontologies only from repositories
+    /// that they may read in whole.
+    pub fn on_behalf_of(user: &User) -> Self {
+        Self { caller: Some(user.clone()), ..Self::by(&user.name) }
     }
 
     /// Says why.
@@ -70,6 +84,28 @@ impl WriteOptions {
         Self { dry_run, ..self }
     }
 
+    /// Makes an update apply at most once, however often and from wherever it is sent. The key is
+    /// stored in the update's own transaction, and kept for 30 days for this user and branch.
+    ///
+    /// A retry does nothing, and fails with [`ErrorKind::Repeated`]:
+    ///
+    /// ```no_run
+    /// # async fn nightly(main: kcs::Branch, import: kcs::Import) -> kcs::Result<()> {
+    /// let options = kcs::WriteOptions::by("importer").idempotency_key("catalogue of 2024-03-01");
+    /// let outcome = main.import(import, options).await.or_else(kcs::Error::into_outcome)?;
+    /// # Ok(())
+    /// # }
+    /// ```
+    pub fn idempotency_key(self, key: impl Into<String>) -> Self {
+        Self { idempotency_key: Some(key.into()), ..self }
+    }
+
+    /// Says what the idempotency key stands for, such as by a hash of a request. A write with the
+    /// same key and another fingerprint is refused, not taken for a retry.
+    pub fn fingerprint(self, fingerprint: impl Into<Vec<u8>>) -> Self {
+        Self { fingerprint: fingerprint.into(), ..self }
+    }
+
     /// Lets this write download the imported ontologies that it needs, from wherever the data says.
     /// Do not set it for data from people who may not use your network.
     pub fn fetch_imports(self, fetch: Arc<dyn Fetch>) -> Self {
@@ -80,6 +116,12 @@ impl WriteOptions {
     pub(super) fn check(&self) -> Result<()> {
         if self.user.trim().is_empty() {
             return Err(Error::invalid("the user's name is empty"));
+        }
+        if let Some(key) = &self.idempotency_key {
+            check_text("the idempotency key", key)?;
+            if key.is_empty() {
+                return Err(Error::invalid("the idempotency key is empty"));
+            }
         }
         for (what, text, limit) in
             [("user's name", &self.user, LONGEST_USER), ("message", &self.message, LONGEST_MESSAGE)]

@@ -16,6 +16,7 @@ mod failure;
 pub(crate) mod gaps;
 pub(crate) mod history;
 pub(crate) mod labels;
+pub(crate) mod places;
 mod pool;
 pub(crate) mod prefixes;
 pub(crate) mod probes;

@@ -54,6 +54,26 @@ impl Pool {
         &self.server_version
     }
 
+    /// Fails at once if the server is away. That all connections are taken is no failure.
+    pub(crate) async fn ping(&self) -> Result<()> {
+        let ping = async {
+            if let Some(mut idle) = self.connections.try_acquire()
+                && idle.ping().await.is_ok()
+            {
+                return Ok(());
+            }
+            match PgConnection::connect_with(&self.connections.connect_options()).await {
+                Ok(connection) => connection.close().await.map_err(explain),
+                Err(sqlx::Error::Database(full)) if full.code().as_deref() == Some("53300") => {
+                    Ok(())
+                }
+                Err(error) => Err(unavailable(error)),
+            }
+        };
+        let silent = |_| unavailable(format!("no answer in {} s", CONNECT_TIMEOUT.as_secs()));
+        tokio::time::timeout(CONNECT_TIMEOUT, ping).await.map_err(silent)?
+    }
+
     pub(crate) async fn close(&self) {
         self.connections.close().await;
     }

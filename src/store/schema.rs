@@ -83,6 +83,10 @@ impl Schema {
         if sibling.exists().await? { Ok(sibling) } else { Err(sibling.missing()) }
     }
 
+    pub(crate) fn pool(&self) -> &Pool {
+        &self.pool
+    }
+
     pub(crate) fn name(&self) -> &RepositoryName {
         &self.name
     }

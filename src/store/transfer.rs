@@ -11,7 +11,7 @@ use crate::error::excerpt;
 use crate::{Error, Result};
 
 /// Each after those that it refers to. No name is ever taken off these lists.
-pub(crate) const TABLES: [&str; 13] = [
+pub(crate) const TABLES: [&str; 16] = [
     "branches",
     "updates",
     "ancestry",
@@ -25,6 +25,9 @@ pub(crate) const TABLES: [&str; 13] = [
     "setups",
     "ontologies",
     "ontology_statements",
+    "roles",
+    "access_rules",
+    "idempotency_keys",
 ];
 pub(crate) const SEQUENCES: [&str; 5] =
     ["branches_id_seq", "audit_id_seq", "term_serials", "setups_id_seq", "ontologies_id_seq"];

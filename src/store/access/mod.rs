@@ -1,1 +1,5 @@
-//! Stored users, tokens, roles and rules.
+//! Users, tokens, roles, rules and idempotency keys.
+
+pub(crate) mod grants;
+pub(crate) mod keys;
+pub(crate) mod users;
