@@ -50,6 +50,9 @@ pub mod context;
 pub mod dynamic;
 mod error;
 mod formats;
+#[cfg(any(feature = "cli", feature = "server"))]
+#[doc(hidden)]
+pub mod json;
 mod model;
 pub mod mrdf;
 mod reason;
@@ -59,6 +62,7 @@ pub mod server;
 mod store;
 mod task;
 mod time;
+mod when;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::diff::DiffFormat;
@@ -77,3 +81,5 @@ pub use repository::{
     Aggregate, Batch, Branch, Calendar, Database, Diff, Erasure, Export, Import, ImportMode,
     LabelFate, Merge, Merged, Pruned, Repository, State, Stream, WriteOptions,
 };
+#[doc(hidden)]
+pub use when::When;

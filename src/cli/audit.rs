@@ -1,7 +1,6 @@
 //! `audit` and `verify`
 
 use kcs::{AuditAction, AuditEntry, printable};
-use serde_json::json;
 
 use super::failure::{Failure, Result, Status};
 use super::json;
@@ -29,12 +28,12 @@ pub(super) async fn list(session: &mut Session) -> Result {
 pub(super) async fn verify(session: &mut Session) -> Result {
     let faults = session.repository().await?.verify().await?;
     session.out.item(
-        || {
-            let faults: Vec<_> = faults.iter().map(|fault| json!({ "invariant": fault.invariant.as_str(), "detail": fault.detail })).collect();
-            json!({ "ok": faults.is_empty(), "faults": faults })
-        },
+        || json::verdict(&faults),
         |_| {
-            let lines: Vec<_> = faults.iter().map(|fault| format!("{}: {}", fault.invariant, printable(&fault.detail))).collect();
+            let lines: Vec<_> = faults
+                .iter()
+                .map(|fault| format!("{}: {}", fault.invariant, printable(&fault.detail)))
+                .collect();
             if lines.is_empty() { "Every invariant holds".to_owned() } else { lines.join("\n") }
         },
     )?;

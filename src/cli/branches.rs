@@ -2,7 +2,6 @@
 
 use clap::{Args, Subcommand};
 use kcs::{BranchName, Revision, printable};
-use serde_json::json;
 
 use super::failure::Result;
 use super::options::{Changing, Updating};
@@ -46,7 +45,7 @@ impl Branch {
                 let source =
                     created.fork.as_ref().map_or(String::new(), |source| format!(" from {source}"));
                 session.out.item(
-                    || json::merged(json::branch(&created), json!({ "changed": true, "added": 0, "removed": 0, "dry_run": changing.dry_run })),
+                    || json::forked(&created, changing.dry_run),
                     |out| format!("{start} the branch {}{source}", out.paint(NAME, &created.name)),
                 )
             }

@@ -1,20 +1,14 @@
 //! `explain`
 
-use std::collections::{HashSet, VecDeque};
-
 use clap::Args;
+use kcs::json::{self, Tree, trees};
 use kcs::{Ending, Explanation, Prefixes, Proof, Reason, Step, Update, printable};
-use serde_json::{Value, json};
 
 use super::failure::{Failure, Result, Status};
-use super::json;
 use super::options::At;
 use super::output::{HEADING, Output, REMOVED, summary, time};
 use super::session::Session;
 use super::write::Triple;
-
-/// A deeper proof is cut here, and continued as another tree.
-const DEEPEST: usize = 40;
 
 #[derive(Args)]
 pub(super) struct Explain {
@@ -43,50 +37,10 @@ impl Explain {
         };
         let shown = Shown { proof, ending, trees: trees(proof), prefixes: &prefixes };
         session.out.item(
-            || json::merged(json!({ "uid": state.uid().get() }), shown.json()),
+            || json::explanation(state.uid(), proof, &shown.trees, ending),
             |out| shown.text(out),
         )
     }
-}
-
-/// A step of a proof where it is shown. Its premises are shown only once.
-struct Tree {
-    step: usize,
-    /// `None` if they are elsewhere.
-    premises: Option<Vec<Tree>>,
-}
-
-fn premises(step: &Step) -> &[usize] {
-    if let Reason::Rule { premises, .. } = &step.reason { premises } else { &[] }
-}
-
-fn trees(proof: &Proof) -> Vec<Tree> {
-    fn grow(
-        proof: &Proof,
-        step: usize,
-        depth: usize,
-        shown: &mut HashSet<usize>,
-        cut: &mut VecDeque<usize>,
-    ) -> Tree {
-        let below = premises(&proof.steps[step]);
-        if !below.is_empty() && (depth == DEEPEST || !shown.insert(step)) {
-            cut.push_back(step);
-            return Tree { step, premises: None };
-        }
-        Tree {
-            step,
-            premises: Some(
-                below.iter().map(|premise| grow(proof, *premise, depth + 1, shown, cut)).collect(),
-            ),
-        }
-    }
-    let (mut trees, mut shown, mut cut) = (Vec::new(), HashSet::new(), VecDeque::from([0]));
-    while let Some(step) = cut.pop_front() {
-        if !shown.contains(&step) {
-            trees.push(grow(proof, step, 0, &mut shown, &mut cut));
-        }
-    }
-    trees
 }
 
 struct Shown<'a> {
@@ -97,34 +51,6 @@ struct Shown<'a> {
 }
 
 impl Shown<'_> {
-    fn json(&self) -> Value {
-        let ended = self.ending.map(|ending| {
-            let removed: Value = ending.removed.iter().map(|step| json::quad(&self.proof.steps[*step].quad)).collect();
-            json!({ "update": json::update(&ending.update), "removed": removed, "changed_rules": ending.changed_rules })
-        });
-        let mut trees = self.trees.iter().map(|tree| self.tree_json(tree));
-        json!({ "holds": ended.is_none(), "ended": ended, "proof": trees.next(), "continued": trees.collect::<Value>() })
-    }
-
-    fn tree_json(&self, tree: &Tree) -> Value {
-        let Step { quad, reason, update, .. } = &self.proof.steps[tree.step];
-        let (origin, rule, ontology) = match reason {
-            Reason::Explicit => ("explicit", None, None),
-            Reason::Imported(ontology) => ("imported", None, Some(ontology.as_str())),
-            Reason::Rule { name, .. } => ("inferred", Some(name.as_str()), None),
-            _ => ("inferred", Some("axiom"), None),
-        };
-        let premises = tree
-            .premises
-            .as_ref()
-            .map(|trees| trees.iter().map(|tree| self.tree_json(tree)).collect::<Value>());
-        let why =
-            json!({ "step": tree.step, "origin": origin, "rule": rule, "ontology": ontology });
-        [why, json::cause(update.as_ref()), json!({ "premises": premises })]
-            .into_iter()
-            .fold(json::quad(quad), json::merged)
-    }
-
     fn text(&self, out: &Output) -> String {
         let mut lines = Vec::new();
         if let Some(Ending { update, removed, changed_rules, .. }) = self.ending {

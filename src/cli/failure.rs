@@ -3,9 +3,9 @@
 use std::io;
 use std::process::ExitCode;
 
-use kcs::ErrorKind;
+use kcs::{ErrorKind, Outcome, json};
 
-use super::output::notify;
+use super::output::{Output, notify};
 
 pub(super) type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -24,15 +24,25 @@ pub(super) struct Failure {
     status: Status,
     message: String,
     hint: Option<String>,
+    /// The outcome of an earlier run with the same idempotency key.
+    earlier: Option<Box<Outcome>>,
 }
 
 impl Failure {
     pub(super) fn new(status: Status, message: impl Into<String>) -> Self {
-        Self { status, message: message.into(), hint: None }
+        Self { status, message: message.into(), hint: None, earlier: None }
     }
 
     pub(super) fn with_hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// A retry of an update that was stored is a success, with the outcome of that.
+    pub(super) fn excuse(self, out: &mut Output) -> Result {
+        let Some(outcome) = &self.earlier else { return Err(self) };
+        let text =
+            format!("Done before with this idempotency key, which led to state {}", outcome.uid);
+        out.item(|| json::outcome(outcome, false), |_| text)
     }
 
     pub(super) fn report(&self) -> ExitCode {
@@ -53,7 +63,8 @@ impl From<kcs::Error> for Failure {
             ErrorKind::Unavailable => Status::Unavailable,
             _ => Status::Refused,
         };
-        Self { status, message: error.to_string(), hint: error.hint().map(str::to_owned) }
+        let (message, hint) = (error.to_string(), error.hint().map(str::to_owned));
+        Self { status, message, hint, earlier: error.into_outcome().ok().map(Box::new) }
     }
 }
 

@@ -3,7 +3,6 @@
 use clap::Args;
 use futures_util::TryStreamExt;
 use kcs::{Counts, LabelName, Pattern, Revision, Settings, Statements, Update, printable};
-use serde_json::json;
 
 use super::failure::Result;
 use super::json;
@@ -36,20 +35,14 @@ impl Status {
         let repository = &session.globals.repo;
         session.out.item(
             || {
-                let graphs = graphs.iter().map(
-                    |(graph, size)| json!({ "graph": json::graph(graph), "statements": size }),
-                );
-                json!({
-                    "repository": repository.as_str(),
-                    "branch": state.branch().as_str(),
-                    "uid": state.uid().get(),
-                    "statements": total,
-                    "inferred": inferred,
-                    "imported": imported,
-                    "settings": json::settings(&settings),
-                    "graphs": graphs.collect::<Vec<_>>(),
-                    "update": update.as_ref().map(json::update),
-                })
+                json::status(
+                    repository,
+                    &state,
+                    &graphs,
+                    [inferred, imported],
+                    &settings,
+                    update.as_ref(),
+                )
             },
             |out| {
                 let mut lines = vec![

@@ -53,10 +53,10 @@ impl Merge {
                         &mut session.out,
                     )?;
                 }
-                let preview = self.updating.changing.dry_run.then(|| json::changes(&preview));
+                let preview = self.updating.changing.dry_run.then_some(&*preview);
                 write::report_with(
                     &outcome,
-                    json!({ "conflicts": as_json(&settled), "changes": preview }),
+                    json::settlement(&settled, preview),
                     &self.updating,
                     session,
                 )

@@ -13,7 +13,6 @@ mod failure;
 mod fetch;
 mod graph;
 mod import;
-mod json;
 mod lifetimes;
 mod log;
 mod merge;
@@ -31,6 +30,7 @@ mod write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use kcs::json;
 
 use failure::Result;
 use session::{Globals, Session};
@@ -132,6 +132,7 @@ pub(crate) fn main() -> ExitCode {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let mut session = Session::new(globals);
         let result = runtime.block_on(Box::pin(command.run(&mut session)));
+        let result = result.or_else(|failure| failure.excuse(&mut session.out));
         let flushed = session.out.flush();
         if result.is_ok() {
             runtime.block_on(session.close());

@@ -2,7 +2,6 @@
 
 use clap::Subcommand;
 use kcs::{LabelName, Revision, Uid, printable};
-use serde_json::json;
 
 use super::failure::{Failure, Result};
 use super::json;
@@ -40,15 +39,15 @@ impl Label {
             |session: &mut Session, name: &LabelName, uid: Uid, changing: &Changing, verb: &str| {
                 let start = if changing.dry_run { "Dry run: the" } else { "The" };
                 session.out.item(
-                || json!({ "name": name.as_str(), "uid": uid.get(), "dry_run": changing.dry_run }),
-                |out| {
-                    format!(
-                        "{start} label {} {verb} state {}",
-                        out.paint(NAME, name),
-                        out.paint(UID, uid)
-                    )
-                },
-            )
+                    || json::labelled(name, uid, changing.dry_run),
+                    |out| {
+                        format!(
+                            "{start} label {} {verb} state {}",
+                            out.paint(NAME, name),
+                            out.paint(UID, uid)
+                        )
+                    },
+                )
             };
         match self {
             Self::Add { name, at, changing } => {
@@ -112,7 +111,7 @@ impl Prefix {
         let branch = session.branch().await?;
         let mut print = |prefix: &str, namespace: &str| {
             session.out.item(
-                || json!({ "prefix": prefix, "namespace": namespace }),
+                || json::prefix(prefix, namespace),
                 |out| {
                     format!("{} <{}>", out.paint(NAME, format!("{prefix}:")), printable(namespace))
                 },

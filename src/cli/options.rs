@@ -7,6 +7,7 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
+pub(super) use kcs::When;
 use kcs::{LabelName, Pattern, Prefixes, Revision, Statements, Uid, WriteOptions};
 
 use super::failure::Result;
@@ -45,6 +46,9 @@ pub(super) struct Updating {
     /// Label the resulting state
     #[arg(long, value_name = "NAME")]
     pub(super) label: Option<LabelName>,
+    /// Apply the update at most once, however often it is run with this key
+    #[arg(long, value_name = "KEY")]
+    idempotency_key: Option<String>,
     /// Download imported ontologies that are not on this machine
     #[arg(long)]
     fetch_imports: bool,
@@ -56,6 +60,7 @@ impl Updating {
             .options(session)
             .when(self.time, WriteOptions::time)
             .when(self.label.clone(), WriteOptions::label)
+            .when(self.idempotency_key.clone(), WriteOptions::idempotency_key)
             .when(self.fetch_imports.then_some(Http), |options, http| {
                 options.fetch_imports(Arc::new(http))
             })
@@ -115,18 +120,6 @@ pub(super) struct Explicit {
     #[arg(long, value_name = "WHICH", default_value_t, value_parser = one_of(Statements::ALL, Statements::as_str))]
     pub(super) statements: Statements,
 }
-
-/// Applies a builder's method if there is a value for it.
-pub(super) trait When: Sized {
-    fn when<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
-        match value {
-            Some(value) => set(self, value),
-            None => self,
-        }
-    }
-}
-
-impl<T> When for T {}
 
 /// Parses one of the library's keywords, and lists them in help and completions.
 pub(super) fn one_of<T: Copy>(values: &'static [T], word: fn(T) -> &'static str) -> OneOf<T> {

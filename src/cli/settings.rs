@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, Subcommand};
-use kcs::{Catalogue, Profile, Rules, Settings, printable};
-use serde_json::json;
+use kcs::{Catalogue, Profile, Rules, Settings, json, printable};
 
 use super::failure::{Failure, Result, Status};
 use super::options::{At, Updating, one_of};
@@ -93,7 +92,7 @@ impl Ontology {
                 branch.at(&at.revision).await?.ontologies().await?.iter().try_for_each(|ontology| {
                     let location = ontology.location.as_deref();
                     session.out.item(
-                        || json!({ "iri": ontology.iri.as_str(), "location": location }),
+                        || json::ontology(ontology),
                         |_| {
                             row([ontology.iri.as_str(), location.unwrap_or("not resolved")]
                                 .map(|text| printable(text).into_owned()))

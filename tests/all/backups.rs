@@ -22,7 +22,9 @@ async fn eventful() -> Repo {
         .await
         .unwrap();
     let _ = repo.merge(Merge::new("side@head".parse().unwrap()), tester()).await.unwrap();
-    repo.run(&map).ok();
+    repo.run(&format!("{map} --idempotency-key k")).ok();
+    repo.run("access protect --graph default").ok();
+    repo.sql("INSERT INTO repo.roles VALUES (gen_random_uuid(), 'reader', 'tester')");
     repo
 }
 

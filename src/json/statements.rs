@@ -1,0 +1,70 @@
+//! Statements, with their changes and lifetimes.
+
+use chrono::{DateTime, Utc};
+use oxrdf::GraphName;
+
+use super::shape;
+use crate::{Action, Uid};
+
+/// The name of a graph, or `None` for the default graph.
+pub fn graph(graph: &GraphName) -> Option<String> {
+    (!graph.is_default_graph()).then(|| graph.to_string())
+}
+
+shape! {
+    /// A statement, with its terms in N-Triples syntax.
+    Quad = quad(quad: &oxrdf::Quad) {
+        subject: String = quad.subject.to_string(),
+        predicate: String = quad.predicate.to_string(),
+        object: String = quad.object.to_string(),
+        /// Null for the default graph.
+        graph: Option<String> = graph(&quad.graph_name),
+    }
+
+    /// A statement that comes or goes.
+    Change = change(change: &crate::Change) {
+        /// `add` or `remove`.
+        action: &'static str = if change.action == Action::Add { "add" } else { "remove" },
+        #[serde(flatten)]
+        quad: Quad = Quad::of(&change.quad),
+    }
+
+    /// An unbroken run of states that hold a statement.
+    Lifetime = lifetime(lifetime: &crate::Lifetime) {
+        #[serde(flatten)]
+        quad: Quad = Quad::of(&lifetime.quad),
+        born: u64 = lifetime.born.get(),
+        /// Null while it is alive.
+        died: Option<u64> = lifetime.died.map(Uid::get),
+        /// When it was asserted, as pairs of a first state and the first state after.
+        explicit: Vec<Vec<Option<u64>>> = lifetime
+            .explicit()
+            .map(|period| vec![Some(period.from.get()), period.until.map(Uid::get)])
+            .collect(),
+    }
+
+    /// A statement with the update that put it there.
+    Blame = blame(blame: &crate::Blame) {
+        #[serde(flatten)]
+        quad: Quad = Quad::of(&blame.quad),
+        /// `explicit`, `inferred` or `imported`.
+        origin: &'static str = blame.origin.as_str(),
+        #[serde(flatten)]
+        cause: Cause = Cause::of(blame.update.as_ref()),
+    }
+
+    /// Who put a statement there, and when. Before the calendar, the UID is 0 and the rest null.
+    Cause = cause(update: Option<&crate::Update>) {
+        uid: u64 = update.map_or(0, |update| update.uid.get()),
+        time: Option<DateTime<Utc>> = update.map(|update| update.time),
+        user: Option<String> = update.map(|update| update.user.clone()),
+        message: Option<String> = update.map(|update| update.message.clone()),
+        branch: Option<String> = update.map(|update| update.branch.to_string()),
+    }
+}
+
+impl Change {
+    pub(crate) fn all(changes: &[crate::Change]) -> Vec<Self> {
+        changes.iter().map(Self::of).collect()
+    }
+}

@@ -1,0 +1,83 @@
+//! What writes report.
+
+use super::{Branch, Change, graph, shape};
+use crate::{BranchInfo, LabelName, Uid};
+
+shape! {
+    /// The size of a difference.
+    Counts = counts(counts: crate::Counts) {
+        added: u64 = counts.added,
+        removed: u64 = counts.removed,
+    }
+
+    /// What a write did or, in a dry run, would do.
+    Outcome = outcome(outcome: &crate::Outcome, dry_run: bool) {
+        /// The head afterwards.
+        uid: u64 = outcome.uid.get(),
+        changed: bool = outcome.changed,
+        #[serde(flatten)]
+        counts: Counts = Counts::of(outcome.counts),
+        inferred: Counts = Counts::of(outcome.inferred),
+        imported: Counts = Counts::of(outcome.imported),
+        dry_run: bool = dry_run,
+        warnings: Vec<String> = outcome.warnings.clone(),
+    }
+
+    /// What a merge reports besides its outcome.
+    Settlement = settlement(conflicts: &[crate::Conflict], preview: Option<&[crate::Change]>) {
+        /// The conflicts that the strategy settled.
+        conflicts: Vec<Conflict> = conflicts.iter().map(Conflict::of).collect(),
+        /// In a dry run, the changes that the target would get.
+        changes: Option<Vec<Change>> = preview.map(Change::all),
+    }
+
+    /// Changes of a merge's two sides that exclude each other.
+    Conflict = conflict(conflict: &crate::Conflict) {
+        /// `replaced`, `functional` or `removed`.
+        kind: &'static str = conflict.kind.as_str(),
+        subject: String = conflict.subject.to_string(),
+        /// Null if the whole subject is at stake.
+        predicate: Option<String> =
+            conflict.property.as_ref().map(|(predicate, _)| predicate.to_string()),
+        graph: Option<String> = conflict.property.as_ref().and_then(|(_, name)| graph(name)),
+        ours: Vec<Change> = Change::all(&conflict.ours),
+        theirs: Vec<Change> = Change::all(&conflict.theirs),
+    }
+
+    /// How much history went.
+    Losses = losses(losses: crate::Losses) {
+        statements: u64 = losses.statements,
+        updates: u64 = losses.updates,
+        labels: u64 = losses.labels,
+        terms: u64 = losses.terms,
+    }
+
+    /// What history control did. It has the fields of every write too, so one script can read all.
+    Pruned = pruned(pruned: &crate::Pruned, dry_run: bool) {
+        uid: u64 = pruned.head.get(),
+        changed: bool = pruned.changed,
+        added: u64 = 0,
+        removed: u64 = pruned.losses.statements,
+        dry_run: bool = dry_run,
+        warnings: Vec<String> = pruned.warnings.clone(),
+        #[serde(flatten)]
+        losses: Losses = Losses::of(pruned.losses),
+    }
+
+    /// A label that was added or removed.
+    Labelled = labelled(name: &LabelName, uid: Uid, dry_run: bool) {
+        name: String = name.to_string(),
+        uid: u64 = uid.get(),
+        dry_run: bool = dry_run,
+    }
+
+    /// A branch that was made.
+    Forked = forked(branch: &BranchInfo, dry_run: bool) {
+        #[serde(flatten)]
+        branch: Branch = Branch::of(branch),
+        changed: bool = true,
+        #[serde(flatten)]
+        counts: Counts = Counts::of(crate::Counts::default()),
+        dry_run: bool = dry_run,
+    }
+}
