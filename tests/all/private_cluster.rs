@@ -12,13 +12,13 @@ use tempfile::TempDir;
 use crate::support::{Run, kcs};
 
 /// A home whose cluster is stopped when the test ends.
-struct Home {
+pub(crate) struct Home {
     path: PathBuf,
     scratch: TempDir,
 }
 
 impl Home {
-    fn new(name: &str) -> Self {
+    pub(crate) fn new(name: &str) -> Self {
         let scratch = TempDir::new().unwrap();
         std::fs::set_permissions(&scratch, PermissionsExt::from_mode(0o700)).unwrap();
         Self { path: scratch.path().join(name), scratch }
@@ -30,7 +30,7 @@ impl Home {
         command
     }
 
-    fn run(&self, line: &str) -> Run {
+    pub(crate) fn run(&self, line: &str) -> Run {
         Run::of(&mut self.command(line), b"")
     }
 

@@ -1,0 +1,210 @@
+//! The change feed. It is read from the history, so any instance can resume it at any UID.
+
+use std::convert::Infallible;
+use std::fmt::Write;
+use std::pin::pin;
+use std::time::{Duration, Instant};
+
+use async_stream::{stream, try_stream};
+use axum::body::Body;
+use futures_util::{Stream, StreamExt, TryStreamExt};
+use oxrdf::Literal;
+use serde_json::json;
+use tokio::time::timeout;
+use utoipa_axum::routes;
+
+use super::Api;
+use crate::server::media::{PATCH, negotiate};
+use crate::server::parameters::parameters;
+use crate::server::problem::{Problem, Result};
+use crate::server::streaming::{relay, typed};
+use crate::server::target::{Origins, Reader, Target};
+use crate::{DiffFormat, ErrorKind, Pattern, Revision, State, Statements, Uid};
+
+const EVENTS: &str = "text/event-stream";
+const USUAL: u32 = 100;
+const LONGEST: u32 = 1000;
+/// How often to look for updates that another process made.
+const POLL: Duration = Duration::from_secs(1);
+/// How often to show proxies and the client that a quiet stream is alive.
+const HEARTBEAT: Duration = Duration::from_secs(15);
+
+pub(super) fn routes() -> Api {
+    Api::new().routes(routes!(feed))
+}
+
+parameters! {
+    struct Following {
+        /// The state that the client has; by default 0, the empty one. `Last-Event-ID` overrides it.
+        since: Revision,
+        /// How many updates one RDF Patch response holds: 100 by default, and at most 1,000.
+        limit: u32,
+    }
+}
+
+/// Follow the branch's updates
+///
+/// As RDF Patch, the response holds one patch for each update, and `KCS-UID` is the `since` of the
+/// next request. As server-sent events, it goes on for good: each event `update` has a UID for its
+/// id and a patch for its data. If history control has removed the place to resume from, the status
+/// is 410, or the stream ends with the event `gone`.
+#[utoipa::path(get, path = "/api/repositories/{id}/feed", tag = "history",
+    security(("token" = ["reader"])), params(Following, Origins),
+    responses((status = OK, content(
+        (String = "application/rdf-patch"), (String = "text/event-stream")))))]
+async fn feed(Reader(mut target): Reader) -> Result {
+    let offers = [(PATCH, false), ("text/rdf-patch", false), (EVENTS, true)];
+    let (media_type, is_endless) = negotiate(&target.headers, &offers)?;
+    let Following { since, limit } = target.read()?;
+    let since = match target.header("last-event-id")? {
+        Some(id) => id.parse::<Uid>()?.into(),
+        None => since.unwrap_or(Uid::ZERO.into()),
+    };
+    if target.revision()? != Revision::HEAD {
+        return Err(Problem::invalid("a feed follows a branch; name its start with 'since'"));
+    }
+    let statements = target.statements(Statements::Explicit)?;
+    let limit = match limit.unwrap_or(USUAL) {
+        limit @ 1..=LONGEST => {
+            if is_endless {
+                1
+            } else {
+                limit as usize
+            }
+        }
+        _ => return Err(Problem::invalid(format!("the limit must be from 1 to {LONGEST}"))),
+    };
+    target.begin_reading().await?;
+    let mut states = vec![target.branch.at(&since).await.map_err(lost)?];
+    while states.len() <= limit
+        && let Some(next) = states[states.len() - 1].next().await.map_err(lost)?
+    {
+        states.push(next);
+    }
+    if is_endless {
+        let turn = target.app.turns.follower()?;
+        target.end_reading();
+        let events = events(target, states[0].clone(), statements).map(Ok::<_, Infallible>);
+        return Ok(typed(EVENTS, Body::from_stream(relay(events, Some(turn)))));
+    }
+    target.name_state(states[states.len() - 1].uid());
+    let patches = try_stream! {
+        for pair in states.windows(2) {
+            for await piece in patch(&pair[0], &pair[1], statements) {
+                yield piece?;
+            }
+        }
+    };
+    target.stream::<String>(media_type, patches.boxed()).await
+}
+
+impl From<Infallible> for Problem {
+    fn from(never: Infallible) -> Self {
+        match never {}
+    }
+}
+
+fn lost(error: crate::Error) -> Problem {
+    if error.kind() == ErrorKind::Removed {
+        Problem::from(error).with_hint("export the head, and follow from the KCS-UID of that")
+    } else {
+        error.into()
+    }
+}
+
+/// The patch from a state to the next, in pieces of whole lines.
+fn patch<'a>(
+    from: &'a State,
+    to: &'a State,
+    statements: Statements,
+) -> impl Stream<Item = crate::Result<String>> + 'a {
+    try_stream! {
+        let mut headers = String::new();
+        if let Some(update) = to.update().await? {
+            let _ = writeln!(headers, "H id <uuid:{}> .", update.uuid);
+            if let Some(previous) = from.update().await? {
+                let _ = writeln!(headers, "H prev <uuid:{}> .", previous.uuid);
+            }
+            let time = update.time.to_rfc3339_opts(chrono::SecondsFormat::AutoSi, true);
+            let uid = to.uid().to_string();
+            for (key, text) in [("uid", uid), ("time", time), ("user", update.user), ("message", update.message)] {
+                let _ = writeln!(headers, "H {key} {} .", Literal::from(text));
+            }
+        }
+        yield headers;
+        let diff = from.diff(to).matching(Pattern::any().statements(statements));
+        for await piece in diff.render(DiffFormat::Patch) {
+            yield piece?;
+        }
+    }
+}
+
+/// The events after a state, until the server stops or a problem ends them.
+fn events(target: Target, since: State, statements: Statements) -> impl Stream<Item = String> {
+    stream! {
+        yield "retry: 1000\n\n".to_owned();
+        let mut pieces = pin!(updates(target, since, statements));
+        loop {
+            match pieces.try_next().await {
+                Ok(Some(piece)) => yield piece,
+                Ok(None) => break,
+                Err(Halt::Between(problem)) => {
+                    let name = if problem.status().as_u16() == 410 { "gone" } else { "problem" };
+                    yield format!("event: {name}\ndata: {}\n\n", json!(problem));
+                    break;
+                }
+                // Without its blank line, clients discard the event, and ask for it again.
+                Err(Halt::Within) => break,
+            }
+        }
+    }
+}
+
+/// Where in a stream of events a problem came.
+enum Halt {
+    Between(Problem),
+    Within,
+}
+
+fn updates(
+    mut target: Target,
+    mut state: State,
+    statements: Statements,
+) -> impl Stream<Item = std::result::Result<String, Halt>> {
+    try_stream! {
+        let (app, mut last_sign) = (target.app.clone(), Instant::now());
+        while !app.stopping.is_cancelled() {
+            let updated = app.updated.notified();
+            let is_due = last_sign.elapsed() >= HEARTBEAT;
+            if let Some(next) = advance(&mut target, &mut state, is_due).await.map_err(Halt::Between)? {
+                yield "event: update\n".to_owned();
+                for await piece in patch(&state, &next, statements) {
+                    let piece = piece.map_err(|_| Halt::Within)?;
+                    yield piece.lines().flat_map(|line| ["data: ", line, "\n"]).collect();
+                }
+                yield format!("id: {}\n\n", next.uid());
+                state = next;
+                target.end_reading();
+                continue;
+            }
+            target.end_reading();
+            if is_due {
+                last_sign = Instant::now();
+                yield ":\n\n".to_owned();
+            }
+            let _ = timeout(POLL, app.stopping.run_until_cancelled(updated)).await;
+        }
+    }
+}
+
+/// The next state, if there is one. Each is read with the rights that the caller has by then.
+async fn advance(target: &mut Target, state: &mut State, is_due: bool) -> Result<Option<State>> {
+    target.begin_reading().await?;
+    if state.next().await.map_err(lost)?.is_none() && !is_due {
+        return Ok(None);
+    }
+    target.reopen().await?;
+    *state =
+        target.repository.branch(state.branch()).at(&state.uid().into()).await.map_err(lost)?;
+    state.next().await.map_err(lost)
+}

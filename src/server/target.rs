@@ -1,0 +1,276 @@
+//! A request to one repository: which branch and state it means, and what its caller may do there.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use axum::body::Bytes;
+use axum::extract::FromRequestParts;
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use chrono::{DateTime, Utc};
+use sha2::Digest;
+
+use super::app::App;
+use super::call::{Call, authenticate};
+use super::parameters::parameters;
+use super::problem::{Problem, Result};
+use super::streaming;
+use super::turns::Turn;
+use crate::access::Role;
+use crate::{
+    Branch, ErrorKind, LabelName, Outcome, Prefixes, Repository, Revision, State, Statements,
+    Stream, Uid, When, WriteOptions,
+};
+
+parameters! {
+    pub(super) struct At {
+        /// The state to read, in place of the one that the path names.
+        at: Revision,
+    }
+}
+
+parameters! {
+    pub(super) struct Origins {
+        /// Which statements to read.
+        statements: Statements,
+        /// True for all statements, and false for the explicit ones.
+        infer: bool,
+    }
+}
+
+parameters! {
+    pub(super) struct Changing {
+        /// Says why.
+        message: String,
+        /// Reports what would change, and stores nothing.
+        dry_run: bool,
+        /// Fails with 409 unless the head is this state. `If-Match` does the same, with 412.
+        expect: Uid,
+    }
+}
+
+parameters! {
+    pub(super) struct Updating {
+        /// Files the update under this past ISO date or time, to replay a history.
+        time: DateTime<Utc>,
+        /// Labels the resulting state.
+        label: LabelName,
+    }
+}
+
+pub(super) struct Target {
+    call: Call,
+    /// As the rules leave it to the caller.
+    pub(super) repository: Repository,
+    pub(super) role: Role,
+    pub(super) branch: Branch,
+    /// What the path has after `@`.
+    revision: Revision,
+    turn: Option<Turn>,
+}
+
+macro_rules! callers {
+    ($($role:ident),+) => {$(
+        /// A [`Target`] whose caller has this role, or a higher one.
+        pub(super) struct $role(pub(super) Target);
+
+        impl FromRequestParts<Arc<App>> for $role {
+            type Rejection = Problem;
+
+            async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
+                let target = Target::open(Call::from_request_parts(parts, app).await?).await?;
+                target.require(Role::$role).map(|()| Self(target))
+            }
+        }
+    )+};
+}
+
+callers!(Reader, Writer, Admin);
+
+impl Deref for Target {
+    type Target = Call;
+
+    fn deref(&self) -> &Call {
+        &self.call
+    }
+}
+
+impl DerefMut for Target {
+    fn deref_mut(&mut self) -> &mut Call {
+        &mut self.call
+    }
+}
+
+impl Target {
+    /// Opens what `{id}` names, which is `REPO[~BRANCH][@REV]`.
+    async fn open(call: Call) -> Result<Self> {
+        let id = call.segment("id");
+        let (line, revision) = id.split_once('@').unwrap_or((id, "head"));
+        let (name, branch) = line.split_once('~').unwrap_or((line, "main"));
+        let (name, branch, revision) = (name.parse()?, branch.parse()?, revision.parse()?);
+        let (repository, role) = call.app.open(&name, &call.user).await?;
+        Ok(Self {
+            branch: repository.branch(&branch),
+            repository,
+            role,
+            revision,
+            call,
+            turn: None,
+        })
+    }
+
+    /// Checks the credentials and the rights again, for a response that goes on for long.
+    pub(super) async fn reopen(&mut self) -> Result<()> {
+        let user = authenticate(&self.app, &self.headers).await?;
+        (self.repository, self.role) = self.app.open(self.repository.name(), &user).await?;
+        self.branch = self.repository.branch(self.branch.name());
+        Ok(())
+    }
+
+    pub(super) fn require(&self, role: Role) -> Result<()> {
+        if self.role >= role {
+            return Ok(());
+        }
+        let (user, name) = (&self.user.name, self.repository.name());
+        Err(Problem::forbidden(format!(
+            "this needs the role {role} in '{name}', and '{user}' has the role {}",
+            self.role
+        )))
+    }
+
+    /// Refuses a path that names a part, for what is done to a repository as a whole.
+    pub(super) fn require_whole(&self) -> Result<()> {
+        if self.segment("id") == self.repository.name().as_str() {
+            return Ok(());
+        }
+        Err(Problem::invalid("this is about a whole repository, so name no branch and no state"))
+    }
+
+    pub(super) async fn drop_repository(&self) -> Result<StatusCode> {
+        self.require_server_admin()?;
+        self.require_whole()?;
+        self.database().drop_repository(self.repository.name()).await?;
+        Ok(StatusCode::NO_CONTENT)
+    }
+
+    pub(super) fn revision(&self) -> Result<Revision> {
+        Ok(self.read::<At>()?.at.unwrap_or_else(|| self.revision.clone()))
+    }
+
+    /// The state that the request is about. The response names it.
+    pub(super) async fn state(&mut self) -> Result<State> {
+        self.state_at(&self.revision()?).await
+    }
+
+    pub(super) async fn state_at(&mut self, revision: &Revision) -> Result<State> {
+        self.begin_reading().await?;
+        let state = self.branch.at(revision).await?;
+        self.name_state(state.uid());
+        Ok(state)
+    }
+
+    /// Waits for a turn, which lasts until the response has been read from the database.
+    pub(super) async fn begin_reading(&mut self) -> Result<()> {
+        if self.turn.is_none() {
+            self.turn = Some(self.app.turns.read().await?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn end_reading(&mut self) {
+        self.turn = None;
+    }
+
+    pub(super) async fn prefixes_of(&self, state: &State) -> Result<Prefixes> {
+        Ok(self.repository.branch(state.branch()).prefixes().await?)
+    }
+
+    pub(super) fn statements(&self, default: Statements) -> Result<Statements> {
+        let Origins { statements, infer } = self.read()?;
+        let inferring = |infer| if infer { Statements::All } else { Statements::Explicit };
+        Ok(statements.or(infer.map(inferring)).unwrap_or(default))
+    }
+
+    /// Answers with a document that is read from the database as it is sent.
+    pub(super) async fn stream<T: Into<Bytes> + 'static>(
+        mut self,
+        media_type: &str,
+        pieces: Stream<'static, T>,
+    ) -> Result {
+        self.begin_reading().await?;
+        streaming::respond(media_type, pieces, self.turn).await
+    }
+
+    pub(super) fn require_head(&self) -> Result<()> {
+        if self.revision()? == Revision::HEAD {
+            return Ok(());
+        }
+        Err(Problem::new(StatusCode::METHOD_NOT_ALLOWED, "a past state is read-only")
+            .with_hint("write to the head, or make a branch from that state"))
+    }
+
+    pub(super) fn is_dry_run(&self) -> Result<bool> {
+        Ok(self.read::<Changing>()?.dry_run.unwrap_or_default())
+    }
+
+    /// The terms of the request's write. It must have read its body, which is part of what an
+    /// idempotency key stands for.
+    pub(super) fn options(&self) -> Result<WriteOptions> {
+        self.require_head()?;
+        let (Changing { message, dry_run, expect }, Updating { time, label }) =
+            (self.read()?, self.read()?);
+        if expect.zip(self.if_match()?).is_some_and(|(one, other)| one != other) {
+            return Err(Problem::invalid(
+                "If-Match and the parameter 'expect' name different states",
+            ));
+        }
+        let key = self.header("idempotency-key")?.map(|key| key.trim_matches('"'));
+        Ok(WriteOptions::on_behalf_of(&self.user)
+            .message(message.unwrap_or_default())
+            .dry_run(dry_run.unwrap_or_default())
+            .when(self.if_match()?.or(expect), WriteOptions::expect)
+            .when(time, WriteOptions::time)
+            .when(label, WriteOptions::label)
+            .when(key, WriteOptions::idempotency_key)
+            .fingerprint(self.fingerprint.clone().finalize().as_slice()))
+    }
+
+    /// Does a write when its turn comes.
+    pub(super) async fn write<T>(&self, work: impl Future<Output = crate::Result<T>>) -> Result<T> {
+        let turn = self.app.turns.write(self.repository.name(), self.branch.name()).await?;
+        let done = Box::pin(work).await;
+        drop(turn);
+        if let (Err(error), Some(expected)) = (&done, self.if_match()?)
+            && error.kind() == ErrorKind::Conflict
+            && let head = self.branch.head().await?.uid()
+            && head != expected
+        {
+            self.name_state(head);
+            return Err(Problem::new(StatusCode::PRECONDITION_FAILED, error));
+        }
+        Ok(done?)
+    }
+
+    /// Makes an update. For a retry, this gives the outcome of the first attempt.
+    pub(super) async fn update(
+        &self,
+        work: impl Future<Output = crate::Result<Outcome>>,
+    ) -> Result<Outcome> {
+        let outcome = self.write(async { work.await.or_else(crate::Error::into_outcome) }).await?;
+        self.announce(&outcome);
+        Ok(outcome)
+    }
+
+    /// Names the state that a write led to, and wakes the followers of feeds.
+    pub(super) fn announce(&self, outcome: &Outcome) {
+        self.name_state(outcome.uid);
+        self.app.updated.notify_waiters();
+    }
+
+    pub(super) fn if_match(&self) -> Result<Option<Uid>> {
+        let Some(tag) = self.header("if-match")?.filter(|tag| *tag != "*") else { return Ok(None) };
+        // A proxy that compresses makes the tag weak.
+        let uid = tag.trim_start_matches("W/").trim_matches('"').parse();
+        uid.map(Some).map_err(|_| Problem::invalid("If-Match must be one ETag, such as \"7\""))
+    }
+}
