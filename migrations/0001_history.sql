@@ -62,19 +62,29 @@ CREATE SEQUENCE repo.term_serials AS integer MAXVALUE 1073741823;
 -- The bulk tables have plain indexes and no constraints, so that a first import can build them last.
 CREATE TABLE repo.terms (
     id       integer NOT NULL,
+    kind     smallint NOT NULL,
     hash     uuid NOT NULL,
     value    text COLLATE "C" NOT NULL,
     datatype text COLLATE "C",
     language text COLLATE "C",
-    exact    bytea
+    exact    bytea,
+    number   numeric
 );
 CREATE UNIQUE INDEX terms_id ON repo.terms (id);
 CREATE UNIQUE INDEX terms_hash ON repo.terms (hash);
+CREATE INDEX terms_order ON repo.terms (kind, number);
+CREATE INDEX terms_floating ON repo.terms (kind)
+    WHERE datatype IN ('http://www.w3.org/2001/XMLSchema#float', 'http://www.w3.org/2001/XMLSchema#double');
 -- Statistics would keep samples of the text, even after it is erased.
 ALTER TABLE repo.terms
-    ALTER value SET STATISTICS 0, ALTER datatype SET STATISTICS 0, ALTER exact SET STATISTICS 0;
+    ALTER value SET STATISTICS 0, ALTER datatype SET STATISTICS 0, ALTER exact SET STATISTICS 0,
+    ALTER number SET STATISTICS 0;
 COMMENT ON COLUMN repo.terms.id IS
     'Negative for a blank node, below 2^30 for an IRI, above 2^30 for a literal.';
+COMMENT ON COLUMN repo.terms.kind IS
+    '0 blank node, 1 IRI, 2 string, 3 other literal, 4 boolean, 5 duration, 6 time, 7 date, 8 dateTime, 9 number.';
+COMMENT ON COLUMN repo.terms.number IS
+    'What a literal of kind 4 or above compares by: seconds for durations and times. Null for NaN.';
 COMMENT ON COLUMN repo.terms.hash IS
     'The first half of the SHA-256 of: b, i or l for the kind; datatype; space; language; space; value.';
 COMMENT ON COLUMN repo.terms.datatype IS 'Null for a plain string and for one with a language.';

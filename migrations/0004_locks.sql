@@ -1,1 +1,13 @@
--- Locks.
+-- Statements that only one user may remove.
+
+CREATE TABLE repo.locks (
+    branch    integer NOT NULL REFERENCES repo.branches ON DELETE CASCADE,
+    subject   integer NOT NULL,
+    predicate integer NOT NULL,
+    object    integer NOT NULL,
+    graph     integer NOT NULL,
+    user_name text NOT NULL,
+    message   text NOT NULL,
+    created   timestamptz NOT NULL DEFAULT clock_timestamp(),
+    PRIMARY KEY (branch, subject, predicate, object, graph)
+);

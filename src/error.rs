@@ -27,6 +27,8 @@ pub enum ErrorKind {
     Removed,
     /// Another writer got in the way. Nothing was stored, and a retry may succeed.
     Conflict,
+    /// The request took longer than its time limit.
+    Timeout,
     /// PostgreSQL cannot be reached.
     Unavailable,
     /// PostgreSQL refused a statement, or holds what this version cannot read.
@@ -98,6 +100,12 @@ impl Error {
         let [line, column] = [("line", self.line), ("column", self.column)]
             .map(|(unit, number)| number.map_or(String::new(), |n| format!(", {unit} {n}")));
         self.message = format!("{name}{line}{column}: {}", self.message);
+        self
+    }
+
+    /// Puts in front of the message what it is about.
+    pub(crate) fn preceded_by(mut self, place: impl fmt::Display) -> Self {
+        self.message = format!("{place}: {}", self.message);
         self
     }
 

@@ -55,6 +55,7 @@ mod formats;
 pub mod json;
 mod model;
 pub mod mrdf;
+mod query;
 mod reason;
 mod repository;
 #[cfg(feature = "server")]
@@ -66,8 +67,9 @@ mod when;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::diff::DiffFormat;
-pub use formats::{Format, Notation, Reification, Source};
+pub use formats::{Format, Notation, Reification, ResultFormat, Source};
 pub use model::syntax::printable;
+pub use model::vocabulary;
 pub use model::{
     Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalogue, Change, Conflict,
     ConflictKind, Counts, Ending, Explanation, Fault, Fetch, Invariant, Label, LabelName, Lifetime,
@@ -77,9 +79,13 @@ pub use model::{
 };
 /// The types of RDF terms and statements that this crate's API uses.
 pub use oxrdf;
+pub use query::Sparql;
 pub use repository::{
-    Aggregate, Batch, Branch, Calendar, Database, Diff, Erasure, Export, Import, ImportMode,
-    LabelFate, Merge, Merged, Pruned, Repository, State, Stream, WriteOptions,
+    Aggregate, Answer, Batch, Branch, Calendar, Database, Diff, Erasure, Export, Import,
+    ImportMode, LabelFate, Merge, Merged, Pruned, Repository, Solutions, State, Stream,
+    WriteOptions,
 };
 #[doc(hidden)]
 pub use when::When;
+/// A value or none for each variable of a query.
+pub use sparesults::QuerySolution;

@@ -1,10 +1,8 @@
-//! Downloading imported ontologies, for `--fetch-imports`.
+//! Downloading, for `--fetch-imports` and `--allow-remote`.
 
 use std::io::{self, Read};
 use std::time::Duration;
 
-const ACCEPT: &str = "application/rdf+xml, text/turtle, application/n-triples;q=0.9, \
-                      application/ld+json;q=0.5, */*;q=0.1";
 const PATIENCE: Duration = Duration::from_mins(5);
 const LARGEST: u64 = 1 << 30;
 
@@ -12,8 +10,8 @@ const LARGEST: u64 = 1 << 30;
 pub(super) struct Http;
 
 impl kcs::Fetch for Http {
-    fn fetch(&self, url: &str) -> io::Result<Box<dyn Read + Send>> {
-        let request = ureq::get(url).header("Accept", ACCEPT).config();
+    fn fetch(&self, url: &str, accept: &str) -> io::Result<Box<dyn Read + Send>> {
+        let request = ureq::get(url).header("Accept", accept).config();
         let request =
             request.timeout_connect(Some(PATIENCE / 10)).timeout_global(Some(PATIENCE)).build();
         let body = request.call().map_err(io::Error::other)?.into_body();

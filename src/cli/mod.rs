@@ -25,6 +25,7 @@ mod repositories;
 mod serve;
 mod session;
 mod settings;
+mod sparql;
 mod write;
 
 use std::process::ExitCode;
@@ -61,6 +62,10 @@ enum Command {
     Remove(write::Statement),
     /// Apply an RDF Patch as one update
     Patch(write::Patch),
+    /// Run a SPARQL Update as one update
+    Update(sparql::Update),
+    /// Run a SPARQL query on a state
+    Query(sparql::Query),
     /// Write out a state
     Export(export::Export),
     /// Summarise a state
@@ -150,6 +155,8 @@ impl Command {
             Self::Add(command) => command.run(kcs::Action::Add, session).await,
             Self::Remove(command) => command.run(kcs::Action::Remove, session).await,
             Self::Patch(command) => command.run(session).await,
+            Self::Update(command) => command.run(session).await,
+            Self::Query(command) => command.run(session).await,
             Self::Export(command) => command.run(session).await,
             Self::Status(command) => command.run(session).await,
             Self::Log(command) => command.run(session).await,

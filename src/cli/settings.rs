@@ -35,6 +35,10 @@ pub(super) struct SettingOptions {
     #[arg(long, value_name = "IRI=LOCATION")]
     #[arg(help = "Where one ontology is: a file, or kcs:REPO[~BRANCH][@REV]")]
     map: Vec<String>,
+    #[arg(long, value_name = "on|off", num_args = 0..=1, require_equals = true, default_missing_value = "on")]
+    #[arg(value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    #[arg(help = "Whether the default graph of queries is the union of all graphs")]
+    union_default_graph: Option<bool>,
 }
 
 impl SettingOptions {
@@ -66,6 +70,8 @@ impl SettingOptions {
                 .imports
                 .unwrap_or(settings.follows_imports || catalogue != Catalogue::default());
             settings.catalogue.extend(catalogue);
+            settings.union_default_graph =
+                self.union_default_graph.unwrap_or(settings.union_default_graph);
         })
     }
 }

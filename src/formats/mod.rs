@@ -14,9 +14,11 @@ pub(crate) mod multi;
 pub(crate) mod patch;
 mod read;
 mod repair;
+mod results;
 pub(crate) mod rules;
 mod sniff;
 mod source;
+mod table;
 mod term;
 mod write;
 mod xml_input;
@@ -28,11 +30,17 @@ pub use format::Format;
 pub use multi::{Notation, Reification};
 pub(crate) use read::{Document, ReadOptions, read, read_in_contexts};
 pub(crate) use repair::check_quad;
+pub use results::ResultFormat;
+pub(crate) use results::ResultWriter;
 pub use source::Source;
-pub(crate) use write::Writer;
+pub(crate) use write::{Pipe, Writer};
+
+/// What to ask a web server for.
+pub(crate) const ACCEPT: &str = "application/rdf+xml, text/turtle, application/n-triples;q=0.9, \
+                                 application/ld+json;q=0.5, */*;q=0.1";
 
 /// The most bytes in one token: an IRI, a literal or an XML tag. The Turtle parser sets it.
-const LONGEST_TOKEN: usize = 16 << 20;
+pub(crate) const LONGEST_TOKEN: usize = 16 << 20;
 
 fn token_too_long() -> crate::Error {
     crate::Error::limit(format!(

@@ -71,10 +71,10 @@ impl Writer {
 
 /// A buffer that can be emptied while a serialiser owns it.
 #[derive(Clone, Default)]
-struct Pipe(Arc<Mutex<Vec<u8>>>);
+pub(crate) struct Pipe(Arc<Mutex<Vec<u8>>>);
 
 impl Pipe {
-    fn drain_into(&self, out: &mut String) -> Result<()> {
+    pub(crate) fn drain_into(&self, out: &mut String) -> Result<()> {
         let mut bytes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         out.push_str(str::from_utf8(&bytes).map_err(Error::invalid)?);
         bytes.clear();

@@ -123,6 +123,7 @@ pub struct Ontology {
 
 /// Downloads imported ontologies. The library itself never uses the network for them.
 pub trait Fetch: fmt::Debug + Send + Sync {
-    /// The document at an `http` or `https` URL. It is called where it may block.
-    fn fetch(&self, url: &str) -> std::io::Result<Box<dyn std::io::Read + Send>>;
+    /// The document at an `http` or `https` URL, given an `Accept` header. It is called where it
+    /// may block.
+    fn fetch(&self, url: &str, accept: &str) -> std::io::Result<Box<dyn std::io::Read + Send>>;
 }

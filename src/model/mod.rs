@@ -19,6 +19,8 @@ mod settings;
 pub(crate) mod syntax;
 mod uid;
 mod update;
+mod value;
+pub mod vocabulary;
 
 pub use audit::{AuditAction, AuditEntry, Losses};
 pub(crate) use blank_nodes::blank_nodes_mut;
@@ -43,3 +45,4 @@ pub use update::{Label, Outcome, Update, UpdateKind};
 
 pub use crate::time::parse_time;
 pub(crate) use crate::time::show_time;
+pub(crate) use value::{Digits, Number, Value, ValueKind, term_parts};

@@ -6,10 +6,13 @@ use oxrdf::vocab::xsd;
 use oxrdf::{GraphNameRef, LiteralRef, NamedNodeRef, QuadRef, TermRef};
 
 use super::syntax::{RDF, is_local_name, is_name_start, printable};
+use super::vocabulary::{KCS, KCSX};
 use crate::error::excerpt;
 use crate::{Error, Result};
 
-const STANDARD: [(&str, &str); 4] = [
+const STANDARD: [(&str, &str); 6] = [
+    ("kcs", KCS),
+    ("kcsx", KCSX),
     ("owl", "http://www.w3.org/2002/07/owl#"),
     ("rdf", RDF),
     ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
@@ -20,7 +23,7 @@ const LONGEST_PREFIX: usize = 200;
 
 /// A table of prefixes, for reading and showing terms as Turtle writes them.
 ///
-/// `rdf`, `rdfs`, `owl` and `xsd` work without being in the table.
+/// `rdf`, `rdfs`, `owl`, `xsd`, `kcs` and `kcsx` work without being in the table.
 ///
 /// ```
 /// let mut prefixes = kcs::Prefixes::default();

@@ -49,6 +49,8 @@ pub struct Settings {
     pub follows_imports: bool,
     /// Where those ontologies are.
     pub catalogue: Catalogue,
+    /// Whether the default graph of SPARQL queries is the union of all graphs.
+    pub union_default_graph: bool,
 }
 
 impl Default for Settings {
@@ -59,6 +61,7 @@ impl Default for Settings {
             inference_limit: 5_000_000,
             follows_imports: false,
             catalogue: Catalogue::default(),
+            union_default_graph: false,
         }
     }
 }
@@ -85,6 +88,7 @@ impl std::fmt::Display for Settings {
         if self.inference_limit != Self::default().inference_limit {
             write!(f, ", limit {}", self.inference_limit)?;
         }
-        write!(f, ", imports {}", if self.follows_imports { "on" } else { "off" })
+        write!(f, ", imports {}", if self.follows_imports { "on" } else { "off" })?;
+        f.write_str(if self.union_default_graph { ", union default graph" } else { "" })
     }
 }

@@ -16,6 +16,8 @@ keywords! {
         Reinit = "reinit",
         /// An RDF Patch was applied.
         Patch = "patch",
+        /// A SPARQL Update was run.
+        Sparql = "sparql",
         /// Another branch was merged in.
         Merge = "merge",
         /// An update was undone, or an earlier state brought back.

@@ -71,7 +71,7 @@ pub struct Batch {
     /// What re-initialising has deleted, and the time of the last update of that.
     pub(super) wiped: Option<(Losses, DateTime<Utc>)>,
     /// Set while changes are being sent, and so for good if that fails or is cancelled.
-    is_broken: bool,
+    pub(super) is_broken: bool,
 }
 
 impl Batch {
@@ -182,7 +182,7 @@ impl Batch {
         self.counts.added += added.len() as u64;
         self.rounds += 1;
         if !self.derived.is_off() {
-            if matches!(self.kind, UpdateKind::Edit | UpdateKind::Patch) {
+            if matches!(self.kind, UpdateKind::Edit | UpdateKind::Patch | UpdateKind::Sparql) {
                 self.note_removals(&remove, &removed);
             }
             self.derived.backlog.touched.extend(removed.into_iter().chain(added));
@@ -227,7 +227,7 @@ impl Batch {
         Ok(())
     }
 
-    async fn push(&mut self, action: Action, mut quad: Quad) -> Result<()> {
+    pub(super) async fn push(&mut self, action: Action, mut quad: Quad) -> Result<()> {
         self.rename(blank_nodes_mut(&mut quad));
         self.pending.push(action, quad.as_ref())?;
         if self.pending.changes.len() >= MOST_PENDING {

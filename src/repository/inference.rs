@@ -56,7 +56,8 @@ impl Derived {
     }
 
     pub(super) fn is_off(&self) -> bool {
-        self.setup == Setup::default() && self.stored_setup == Setup::default()
+        let derives = |setup: &Setup| setup.settings.infers() || setup.settings.follows_imports;
+        !derives(&self.setup) && !derives(&self.stored_setup)
     }
 }
 

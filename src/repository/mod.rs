@@ -3,6 +3,7 @@
 //! [`Batch`] is the only write path: every other write builds one.
 
 mod access;
+mod answer;
 mod batch;
 mod blank_labels;
 mod branch;
@@ -24,15 +25,18 @@ mod ontologies;
 mod options;
 mod patch;
 mod pruning;
+mod query;
 mod replay;
 mod resolve;
 mod retries;
 mod state;
+mod update;
 mod upload;
 mod users;
 
 use futures_util::stream::BoxStream;
 
+pub use answer::{Answer, Solutions};
 pub use batch::Batch;
 pub use branch::Branch;
 pub use compaction::{Aggregate, Calendar, LabelFate};

@@ -178,8 +178,13 @@ impl Batch {
                 Source::bytes(repository.as_str(), text).format(Format::NQuads)
             }
             (Location::Web(url), Some(fetch)) => {
-                blocking(move || Ok(Source::reader(url.as_str(), fetch.fetch(url.as_str())?)))
-                    .await?
+                blocking(move || {
+                    Ok(Source::reader(
+                        url.as_str(),
+                        fetch.fetch(url.as_str(), crate::formats::ACCEPT)?,
+                    ))
+                })
+                .await?
             }
             (Location::Web(_), None) if listed.is_none() => return Err(unlisted()),
             (Location::Web(url), None) => {

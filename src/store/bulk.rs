@@ -5,7 +5,7 @@
 //! with an earlier snapshot would see them.
 
 use super::TermSet;
-use super::copy::Copy;
+use super::copy::{Copy, numeric};
 use super::sql::{Tx, sql};
 use crate::{Error, ErrorKind, Result};
 
@@ -39,10 +39,14 @@ impl Load {
     pub(crate) async fn terms(&mut self, tx: &mut Tx, terms: TermSet) -> Result<()> {
         let count = i64::try_from(terms.len()).map_err(Error::limit)?;
         sql("SELECT setval('repo.term_serials', greatest($1, 1))").bind(count).execute(tx).await?;
-        let mut copy =
-            Copy::begin(tx, "repo.terms (id, hash, value, datatype, language, exact)").await?;
+        let mut copy = Copy::begin(
+            tx,
+            "repo.terms (id, hash, value, datatype, language, exact, kind, number)",
+        )
+        .await?;
         for entry in terms.into_records()? {
             let (id, record) = entry?;
+            let meaning = record.meaning();
             copy.row(&[
                 Some(&id.0.to_be_bytes()),
                 Some(record.hash().as_bytes()),
@@ -50,6 +54,8 @@ impl Load {
                 record.datatype().map(str::as_bytes),
                 record.language().map(str::as_bytes),
                 record.exact(),
+                Some(&(meaning.kind as i16).to_be_bytes()),
+                meaning.number.as_ref().map(numeric).as_deref(),
             ])
             .await?;
         }

@@ -5,6 +5,7 @@ use sqlx::postgres::PgCopyIn;
 
 use super::Tx;
 use super::failure::explain;
+use crate::model::{Digits, Number};
 use crate::{Error, Result};
 
 pub(super) struct Copy<'a> {
@@ -37,4 +38,22 @@ impl<'a> Copy<'a> {
         self.sink.send(self.buffer).await.map_err(explain)?;
         self.sink.finish().await.map(drop).map_err(explain)
     }
+}
+
+/// A number as a binary `numeric`: four header words, and then digits to the base 10,000.
+pub(super) fn numeric(number: &Number) -> Vec<u8> {
+    let Some(Digits { mut digits, exponent }) = number.digits() else {
+        return vec![0, 0, 0, 0, if number.is_negative() { 0xF0 } else { 0xD0 }, 0, 0, 0];
+    };
+    let length = |digits: &[u8]| i16::try_from(digits.len()).unwrap_or(i16::MAX);
+    let scale = (length(&digits) - exponent).max(0);
+    let padding = (-exponent).rem_euclid(4);
+    digits.splice(..0, (0..padding).map(|_| 0));
+    digits.resize(digits.len().next_multiple_of(4), 0);
+    let sign = if number.is_negative() { 0x4000 } else { 0 };
+    let header = [length(&digits) / 4, (exponent + padding) / 4 - 1, sign, scale];
+    let groups = digits
+        .chunks(4)
+        .map(|group| group.iter().fold(0, |sum, digit| sum * 10 + i16::from(*digit)));
+    header.into_iter().chain(groups).flat_map(i16::to_be_bytes).collect()
 }

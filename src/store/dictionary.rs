@@ -3,6 +3,7 @@
 //! No id is cached beyond a transaction, so erasing, rolling back or dropping cannot leave one stale.
 
 use futures_util::TryStreamExt;
+use oxrdf::vocab::xsd;
 use oxrdf::{GraphName, NamedOrBlankNode, Quad, Term, TermRef};
 use rustc_hash::FxHashMap;
 use sqlx::postgres::PgRow;
@@ -14,7 +15,7 @@ use super::sql::{Tx, sql};
 use super::statistics::estimated_rows;
 use super::term_set::{Record, TermSet};
 use crate::model::syntax::RDF;
-use crate::model::{IdQuad, TermId};
+use crate::model::{IdQuad, Number, TermId, ValueKind};
 use crate::{Error, ErrorKind, Result};
 
 /// How many terms, and how many bytes of them, one statement carries.
@@ -43,6 +44,31 @@ impl Mapping {
 pub(crate) async fn find(tx: &mut Tx, term: TermRef<'_>) -> Result<Option<TermId>> {
     let query = sql("SELECT id FROM repo.terms WHERE hash = $1").bind(Record::from(term).hash());
     Ok(query.values(tx).await?.pop())
+}
+
+/// The id of each of a few terms, if it has one.
+pub(crate) async fn find_all(tx: &mut Tx, terms: &[Term]) -> Result<Vec<Option<TermId>>> {
+    let query = sql("SELECT (SELECT id FROM repo.terms WHERE hash = given.hash)
+                     FROM unnest((SELECT $1)) WITH ORDINALITY AS given (hash, place) ORDER BY place");
+    let hashes: Vec<_> = terms.iter().map(|term| Record::from(term.as_ref()).hash()).collect();
+    query.bind(hashes).prepared().values(tx).await
+}
+
+/// Whether there are durations, which have no total order.
+pub(crate) async fn has_durations(tx: &mut Tx) -> Result<bool> {
+    let query =
+        format!("SELECT min(kind) = {0} FROM repo.terms WHERE kind >= {0}", ValueKind::Duration);
+    Ok(sql(query).value::<Option<bool>>(tx).await? == Some(true))
+}
+
+/// Whether there are floating-point numbers, whose sums are rounded.
+pub(crate) async fn has_floats(tx: &mut Tx) -> Result<bool> {
+    let query = format!(
+        "SELECT min(kind) IS NOT NULL FROM repo.terms WHERE datatype IN ('{}', '{}')",
+        xsd::FLOAT.as_str(),
+        xsd::DOUBLE.as_str()
+    );
+    sql(query).value(tx).await
 }
 
 async fn look_up(tx: &mut Tx, terms: &TermSet) -> Result<Mapping> {
@@ -110,6 +136,7 @@ async fn insert(tx: &mut Tx, terms: &[(TermId, Record<'_>)], mapping: &mut Mappi
     let records = || terms.iter().map(|(_, record)| record);
     let hashes: Vec<Uuid> = records().map(Record::hash).collect();
     let provisional = hashes.iter().copied().zip(terms.iter().map(|(id, _)| *id)).collect();
+    let values: Vec<_> = records().map(Record::meaning).collect();
     let inserted: Vec<(Uuid, TermId)> = sql(include_str!("../../sql/insert_terms.sql"))
         .bind(terms.iter().map(|(id, _)| *id).collect::<Vec<_>>())
         .bind(&hashes)
@@ -117,6 +144,13 @@ async fn insert(tx: &mut Tx, terms: &[(TermId, Record<'_>)], mapping: &mut Mappi
         .bind(records().map(Record::datatype).collect::<Vec<_>>())
         .bind(records().map(Record::language).collect::<Vec<_>>())
         .bind(records().map(Record::exact).collect::<Vec<_>>())
+        .bind(values.iter().map(|value| value.kind as i16).collect::<Vec<_>>())
+        .bind(
+            values
+                .iter()
+                .map(|value| value.number.as_ref().map(Number::as_str))
+                .collect::<Vec<_>>(),
+        )
         .prepared()
         .all(tx)
         .await?;

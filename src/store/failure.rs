@@ -36,6 +36,8 @@ fn by_code(code: &str, message: &str) -> Error {
              repository's schema to use one; to read `default` before its first write, it needs TEMP",
         ),
         "2200H" => Error::limit("the repository has used up its 1,073,741,823 term ids"),
+        "57014" => Error::limit(format!("PostgreSQL stopped the statement: {message}")),
+        _ if code.starts_with("54") => Error::limit(format!("this is too large for PostgreSQL: {message}")),
         "3D000" | "53300" | "57P01" | "57P02" | "57P03" => unavailable(message),
         _ if code.starts_with("08") || code.starts_with("28") => unavailable(message),
         _ => refused(),

@@ -18,6 +18,8 @@ const FRESH: Duration = Duration::from_millis(100);
 pub(crate) struct Pool {
     pub(super) connections: PgPool,
     server_version: String,
+    /// Whether the server can check on a client while it runs a statement. On Windows it cannot.
+    pub(super) notices_lost_clients: bool,
 }
 
 impl Pool {
@@ -32,7 +34,7 @@ impl Pool {
             options = options.application_name("kcs");
         }
         // A pool would retry a refused connection until its timeout, and then hide the cause.
-        let server_version =
+        let (server_version, notices_lost_clients) =
             tokio::time::timeout(CONNECT_TIMEOUT, check_server(&options)).await.map_err(
                 |_| unavailable(format!("no answer in {} s", CONNECT_TIMEOUT.as_secs())),
             )??;
@@ -47,7 +49,7 @@ impl Pool {
                 )
             })
             .connect_lazy_with(options);
-        Ok(Self { connections, server_version })
+        Ok(Self { connections, server_version, notices_lost_clients })
     }
 
     pub(crate) fn server_version(&self) -> &str {
@@ -78,22 +80,37 @@ impl Pool {
         self.connections.close().await;
     }
 
-    pub(super) async fn begin(
-        &self,
-        statement: &'static str,
-    ) -> Result<Transaction<'static, Postgres>> {
+    pub(super) async fn begin(&self, statement: &str) -> Result<Transaction<'static, Postgres>> {
         self.connections.begin_with(AssertSqlSafe(statement)).await.map_err(explain)
+    }
+
+    /// Cancels the statement of the transaction with this `application_name`, if it still runs.
+    pub(super) async fn cancel(&self, name: &str) {
+        let cancel = sqlx::query(
+            "SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE application_name = $1",
+        )
+        .bind(name);
+        // It must not queue behind the statements that it is to stop.
+        if let Some(mut connection) = self.connections.try_acquire() {
+            let _ = cancel.execute(&mut *connection).await;
+        } else if let Ok(mut connection) =
+            PgConnection::connect_with(&self.connections.connect_options()).await
+        {
+            let _ = cancel.execute(&mut connection).await;
+            let _ = connection.close().await;
+        }
     }
 }
 
-async fn check_server(options: &PgConnectOptions) -> Result<String> {
+async fn check_server(options: &PgConnectOptions) -> Result<(String, bool)> {
     let mut connection =
         PgConnection::connect_with(options).await.map_err(|error| match error {
             sqlx::Error::Protocol(cause) => unavailable(cause),
             other => explain(other),
         })?;
-    let (version, encoding): (String, String) = sqlx::query_as(
-        "SELECT current_setting('server_version'), current_setting('server_encoding')",
+    let (version, encoding, is_unix): (String, String, bool) = sqlx::query_as(
+        "SELECT current_setting('server_version'), current_setting('server_encoding'),
+                version() !~* 'windows|visual|mingw'",
     )
     .fetch_one(&mut connection)
     .await
@@ -106,6 +123,6 @@ async fn check_server(options: &PgConnectOptions) -> Result<String> {
     } else if encoding != "UTF8" && encoding != "SQL_ASCII" {
         unfit(format!("the database's encoding is {encoding}; create one with ENCODING 'UTF8'"))
     } else {
-        Ok(version)
+        Ok((version, is_unix))
     }
 }

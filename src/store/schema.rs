@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
-use super::Pool;
 use super::failure::explain;
 use super::sql::{Tx, sql};
+use super::{Pool, Watch};
 use crate::model::RepositoryName;
 use crate::{Error, ErrorKind, Result};
 
@@ -129,6 +130,22 @@ impl Schema {
         Ok(tx)
     }
 
+    /// Begins a read whose statements stop at a time limit, or when the watch is dropped.
+    pub(crate) async fn begin_watched(&self, limit: Option<Duration>) -> Result<(Tx, Watch)> {
+        if self.is_unborn().await? {
+            let mut tx = self.stand_in().await?;
+            return self.watch(&mut tx, limit).await.map(|watch| (tx, watch));
+        }
+        let watch = Watch::new(&self.pool, limit);
+        Ok((self.transaction(&format!("{BEGIN_READ}; {}", watch.script())).await?, watch))
+    }
+
+    /// Makes the next statements of a transaction stop likewise.
+    pub(crate) async fn watch(&self, tx: &mut Tx, limit: Option<Duration>) -> Result<Watch> {
+        let watch = Watch::new(&self.pool, limit);
+        tx.run(watch.script()).await.map(|()| watch)
+    }
+
     /// Creates the repository in a transaction that the caller fills and commits.
     pub(crate) async fn create(&self) -> Result<Tx> {
         let mut tx = self.transaction(BEGIN_WRITE).await?;
@@ -194,7 +211,7 @@ impl Schema {
             .with_hint(format!("see `kcs repo list`, or run `kcs repo create {}`", self.name))
     }
 
-    async fn transaction(&self, begin: &'static str) -> Result<Tx> {
+    async fn transaction(&self, begin: &str) -> Result<Tx> {
         Ok(Tx::new(self.pool.begin(begin).await?, self.qualifier.clone()))
     }
 

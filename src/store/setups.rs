@@ -30,14 +30,15 @@ impl Setup {
     pub(crate) async fn load(tx: &mut Tx, id: Option<SetupId>) -> Result<Self> {
         let Some(id) = id else { return Ok(Self::default()) };
         let query =
-            sql("SELECT profile, rules, inference_limit, follows_imports, catalogue, ontologies
+            sql("SELECT profile, rules, inference_limit, follows_imports, catalogue, ontologies, is_union
                          FROM repo.setups WHERE id = $1");
-        let (profile, rules, limit, follows_imports, catalogue, ontologies): (
+        let (profile, rules, limit, follows_imports, catalogue, ontologies, union_default_graph): (
             Profile,
             Option<String>,
             i64,
             _,
             Vec<String>,
+            _,
             _,
         ) = query.bind(id).prepared().one(tx).await?;
         let entries =
@@ -49,6 +50,7 @@ impl Setup {
             inference_limit: limit.cast_unsigned(),
             follows_imports,
             catalogue,
+            union_default_graph,
         };
         Ok(Self { settings, ontologies })
     }
@@ -77,16 +79,23 @@ impl Setup {
         if *self == Self::default() {
             return Ok(None);
         }
-        let Settings { profile, rules, inference_limit, follows_imports, catalogue } =
-            &self.settings;
-        sql("INSERT INTO repo.setups (profile, rules, inference_limit, follows_imports, catalogue, ontologies)
-             VALUES ($1, $2, $3, $4, $5, $6) RETURNING id")
+        let Settings {
+            profile,
+            rules,
+            inference_limit,
+            follows_imports,
+            catalogue,
+            union_default_graph,
+        } = &self.settings;
+        sql("INSERT INTO repo.setups (profile, rules, inference_limit, follows_imports, catalogue, ontologies, is_union)
+             VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING id")
         .bind(profile)
         .bind(rules.as_ref().map(Rules::as_str))
         .bind(inference_limit.cast_signed())
         .bind(follows_imports)
         .bind(catalogue.iter().flat_map(<[&str; 2]>::from).collect::<Vec<_>>())
         .bind(&self.ontologies)
+        .bind(union_default_graph)
         .value(tx)
         .await
     }

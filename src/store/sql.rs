@@ -49,7 +49,8 @@ impl Tx {
         self.inner.copy_in_raw(&statement).await.map_err(explain)
     }
 
-    fn qualify(&self, text: &str) -> String {
+    /// A statement as the database gets it.
+    pub(crate) fn qualify(&self, text: &str) -> String {
         text.replace("repo.", &self.qualifier)
     }
 }

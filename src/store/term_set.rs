@@ -4,14 +4,13 @@ use std::borrow::Cow;
 use std::collections::hash_map::Entry;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 
-use oxrdf::vocab::xsd;
-use oxrdf::{GraphNameRef, QuadRef, TermRef};
+use oxrdf::{BlankNode, GraphNameRef, Literal, NamedNode, QuadRef, Term, TermRef};
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
 use uuid::Uuid;
 
-use crate::model::{IdQuad, TermId, TermKind};
+use crate::model::{IdQuad, TermId, TermKind, Value, term_parts};
 use crate::{Error, Result};
 
 /// How much text is held in memory before it goes to a temporary file.
@@ -27,15 +26,7 @@ pub(super) struct Record<'a> {
 
 impl<'a> From<TermRef<'a>> for Record<'a> {
     fn from(term: TermRef<'a>) -> Self {
-        let (kind, value, datatype, language) = match term {
-            TermRef::BlankNode(node) => (TermKind::Blank, node.as_str(), "", ""),
-            TermRef::NamedNode(iri) => (TermKind::Iri, iri.as_str(), "", ""),
-            TermRef::Literal(literal) => {
-                let is_typed = literal.language().is_none() && literal.datatype() != xsd::STRING;
-                let datatype = if is_typed { literal.datatype().as_str() } else { "" };
-                (TermKind::Literal, literal.value(), datatype, literal.language().unwrap_or(""))
-            }
-        };
+        let (kind, value, datatype, language) = term_parts(term);
         let language = language.to_ascii_lowercase().into();
         Self { kind, value: value.into(), datatype: datatype.into(), language }
     }
@@ -50,6 +41,24 @@ impl Record<'_> {
         }
         let digest = hasher.finalize();
         Uuid::from_bytes(std::array::from_fn(|index| digest[index]))
+    }
+
+    /// The term that is spelled so for its hash.
+    pub(super) fn term(spelling: &str) -> Option<Term> {
+        let (tag, rest) = spelling.split_at_checked(1)?;
+        let (datatype, rest) = rest.split_once(' ')?;
+        let (language, value) = rest.split_once(' ')?;
+        Some(match (tag, datatype, language) {
+            ("b", ..) => BlankNode::new_unchecked(value).into(),
+            ("i", ..) => NamedNode::new_unchecked(value).into(),
+            (_, "", "") => Literal::new_simple_literal(value).into(),
+            (_, "", _) => Literal::new_language_tagged_literal_unchecked(value, language).into(),
+            _ => Literal::new_typed_literal(value, NamedNode::new_unchecked(datatype)).into(),
+        })
+    }
+
+    pub(super) fn meaning(&self) -> Value {
+        Value::new(self.kind, &self.value, &self.datatype)
     }
 
     /// The value as `text` can hold it.

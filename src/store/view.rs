@@ -59,6 +59,12 @@ impl View {
         self.last.branch
     }
 
+    /// Whether a quad can have several rows, which then differ in `context`.
+    #[allow(clippy::unused_self)]
+    pub(crate) fn may_repeat(&self) -> bool {
+        false
+    }
+
     /// The empty state.
     pub(crate) fn empty(&self) -> Self {
         Self::new(&self.ancestors, self.last, Uid::ZERO)

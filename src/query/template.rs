@@ -1,0 +1,95 @@
+//! Making statements of solutions, for `CONSTRUCT`, `INSERT` and `DELETE`.
+
+use indexmap::IndexSet;
+use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term, Variable};
+use spargebra::term::{
+    GraphNamePattern, GroundQuadPattern, QuadPattern, TermPattern, TriplePattern,
+};
+
+use crate::store::solutions::Row;
+
+enum Part {
+    Term(Term),
+    /// A place in the solution.
+    Variable(usize),
+    /// A blank node that is new for each solution.
+    Fresh(usize),
+}
+
+#[derive(Default)]
+pub(super) struct Template {
+    quads: Vec<([Part; 3], Option<Part>)>,
+    variables: IndexSet<Variable>,
+    labels: IndexSet<BlankNode>,
+}
+
+impl Template {
+    pub(super) fn push_triple(
+        &mut self,
+        TriplePattern { subject, predicate, object }: TriplePattern,
+    ) {
+        self.push(QuadPattern {
+            subject,
+            predicate,
+            object,
+            graph_name: GraphNamePattern::DefaultGraph,
+        });
+    }
+
+    pub(super) fn push_ground(&mut self, quad: GroundQuadPattern) {
+        let GroundQuadPattern { subject, predicate, object, graph_name } = quad;
+        self.push(QuadPattern {
+            subject: subject.into(),
+            predicate,
+            object: object.into(),
+            graph_name,
+        });
+    }
+
+    pub(super) fn push(&mut self, quad: QuadPattern) {
+        let triple = [quad.subject, quad.predicate.into(), quad.object].map(|term| self.part(term));
+        let graph = match quad.graph_name {
+            GraphNamePattern::DefaultGraph => None,
+            GraphNamePattern::NamedNode(iri) => Some(self.part(iri.into())),
+            GraphNamePattern::Variable(variable) => Some(self.part(variable.into())),
+        };
+        self.quads.push((triple, graph));
+    }
+
+    /// What a row has to hold, in order.
+    pub(super) fn variables(&self) -> Vec<Variable> {
+        self.variables.iter().cloned().collect()
+    }
+
+    /// The statement for each pattern, unless it has an unbound variable or is not RDF.
+    pub(super) fn fill<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = Option<Quad>> + 'a {
+        let fresh: Vec<_> = self.labels.iter().map(|_| BlankNode::default()).collect();
+        let term = move |part: &Part| match part {
+            Part::Term(term) => Some(term.clone()),
+            Part::Variable(place) => row.get(*place)?.clone(),
+            Part::Fresh(place) => Some(fresh[*place].clone().into()),
+        };
+        self.quads.iter().map(move |([subject, predicate, object], graph)| {
+            Some(Quad {
+                subject: term(subject)?.try_into().ok()?,
+                predicate: term(predicate)?.try_into().ok()?,
+                object: term(object)?,
+                graph_name: match graph {
+                    Some(graph) => NamedOrBlankNode::try_from(term(graph)?).ok()?.into(),
+                    None => GraphName::DefaultGraph,
+                },
+            })
+        })
+    }
+
+    fn part(&mut self, term: TermPattern) -> Part {
+        match term {
+            TermPattern::NamedNode(iri) => Part::Term(iri.into()),
+            TermPattern::Literal(literal) => Part::Term(literal.into()),
+            TermPattern::BlankNode(label) => Part::Fresh(self.labels.insert_full(label).0),
+            TermPattern::Variable(variable) => {
+                Part::Variable(self.variables.insert_full(variable).0)
+            }
+        }
+    }
+}

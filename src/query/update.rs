@@ -1,0 +1,192 @@
+//! The operations of SPARQL Update, as changes to make.
+
+use std::collections::{HashMap, HashSet};
+
+use oxrdf::{BlankNode, GraphName, NamedNode, NamedOrBlankNode, Quad, TermRef};
+use spargebra::algebra::GraphTarget;
+use spargebra::term::GraphName as Destination;
+use spargebra::{GraphUpdateOperation as Parsed, Update};
+
+use super::plan::{Dataset, DefaultGraph, Scope, reach};
+use super::template::Template;
+use super::{Engine, Sparql, Unit};
+use crate::formats::{self, ACCEPT, ReadOptions, Source, check_quad};
+use crate::model::{Action, Statements, blank_nodes_mut};
+use crate::{Error, Result};
+
+/// How many changes the solutions of one operation may make.
+const MOST_CHANGES: usize = 50_000_000;
+
+pub(crate) enum Operation {
+    /// `INSERT DATA`, `DELETE DATA` or `LOAD`. Blank nodes have new labels.
+    Data(Action, Vec<Quad>),
+    /// `DELETE … INSERT … WHERE`, for [`Engine::modify`].
+    Modify,
+    /// `CLEAR` or `DROP`, which are the same since no empty graph is recorded.
+    Clear(GraphTarget),
+    /// `CREATE`, which can only fail.
+    Create(NamedNode),
+}
+
+impl Sparql {
+    /// Parses each operation, and downloads what is to be loaded.
+    pub(crate) fn operations(&self, units: &[Unit]) -> Result<Vec<Vec<Operation>>> {
+        let updates = parse_all(units)?;
+        let read = |(unit, update): (&Unit, Update)| {
+            let operations = update.operations.into_iter().map(|it| self.operation(it).transpose());
+            operations.flatten().collect::<Result<_>>().map_err(|error| unit.locate(error))
+        };
+        units.iter().zip(updates).map(read).collect()
+    }
+
+    fn operation(&self, parsed: Parsed) -> Result<Option<Operation>> {
+        Ok(match parsed {
+            Parsed::InsertData { data } => {
+                let quad = |it: spargebra::term::Quad| {
+                    Quad::new(it.subject, it.predicate, it.object, graph(it.graph_name))
+                };
+                let mut quads: Vec<_> =
+                    data.into_iter().map(quad).map(check_quad).collect::<Result<_>>()?;
+                relabel(&mut quads);
+                Some(Operation::Data(Action::Add, quads))
+            }
+            Parsed::DeleteData { data } => {
+                let quad = |it: spargebra::term::GroundQuad| {
+                    Quad::new(
+                        NamedOrBlankNode::from(it.subject),
+                        it.predicate,
+                        it.object,
+                        graph(it.graph_name),
+                    )
+                };
+                Some(Operation::Data(Action::Remove, data.into_iter().map(quad).collect()))
+            }
+            Parsed::DeleteInsert { using: Some(_), .. } if self.has_dataset() => {
+                return Err(Error::invalid(
+                    "the graphs to use are given twice: with the request, and by USING or WITH",
+                ));
+            }
+            Parsed::DeleteInsert { .. } => Some(Operation::Modify),
+            Parsed::Load { silent, source, destination } => {
+                match self.download(source, &graph(destination)) {
+                    Err(_) if silent => None,
+                    quads => Some(Operation::Data(Action::Add, quads?)),
+                }
+            }
+            Parsed::Clear { graph, .. } | Parsed::Drop { graph, .. } => {
+                Some(Operation::Clear(graph))
+            }
+            Parsed::Create { silent, graph } => (!silent).then_some(Operation::Create(graph)),
+        })
+    }
+
+    fn download(&self, address: NamedNode, destination: &GraphName) -> Result<Vec<Quad>> {
+        let source = Source::reader(address.as_str(), reach(self, &address, "", ACCEPT)?);
+        let (mut quads, mut held) = (Vec::new(), 0);
+        formats::read(
+            source,
+            &ReadOptions { base: Some(address), ..ReadOptions::default() },
+            |mut quad: Quad| {
+                held += size_of::<Quad>()
+                    + quad.predicate.as_str().len()
+                    + 2 * super::weight(&quad.object);
+                if held > super::MOST_MEMORY {
+                    return Err(
+                        super::out_of_memory().with_hint("check in large files with `kcs import`")
+                    );
+                }
+                if !destination.is_default_graph() {
+                    quad.graph_name = destination.clone();
+                }
+                quads.push(quad);
+                Ok(())
+            },
+        )?;
+        relabel(&mut quads);
+        Ok(quads)
+    }
+}
+
+impl Engine {
+    /// Hands the changes of a `DELETE … INSERT … WHERE` to `sink`, in any order.
+    pub(crate) fn modify(
+        &self,
+        unit: &Unit,
+        mut sink: impl FnMut(Action, Quad) -> Result<()>,
+    ) -> Result<()> {
+        // Parsed again, since only this thread's stack is sure to be able to drop the algebra.
+        let update = unit.update()?;
+        for operation in update.operations {
+            let Parsed::DeleteInsert { delete, insert, using, pattern } = operation else {
+                continue;
+            };
+            let (mut template, removals) = (Template::default(), delete.len());
+            for quad in delete {
+                template.push_ground(quad);
+            }
+            for quad in insert {
+                template.push(quad);
+            }
+            let (mut planner, mut scope) = self.planner(using.as_ref(), update.base_iri.clone());
+            if ["ADD", "COPY", "MOVE"].contains(&unit.keyword.as_str()) {
+                // These move what was said, not what follows from it.
+                let dataset = Dataset { default: DefaultGraph::Own, named: None };
+                scope = Scope::new(self.home.clone(), Statements::Explicit, dataset);
+            }
+            let (plan, mut count) = (planner.plan(&pattern, &scope)?, 0);
+            for row in planner.run(plan, &template.variables())? {
+                for (place, quad) in template.fill(&row?).enumerate() {
+                    match quad {
+                        Some(quad) if place < removals => sink(Action::Remove, quad)?,
+                        Some(quad) => sink(Action::Add, check_quad(quad)?)?,
+                        None => continue,
+                    }
+                    count += 1;
+                }
+                if count > MOST_CHANGES {
+                    return Err(Error::limit(format!(
+                        "there are more changes than the limit of {MOST_CHANGES}"
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Parses each operation of a request.
+pub(crate) fn parse_all(units: &[Unit]) -> Result<Vec<Update>> {
+    let mut earlier = HashSet::new();
+    let parse = |unit: &Unit| {
+        let update = unit.update()?;
+        if let [Parsed::InsertData { data }] = &update.operations[..] {
+            let terms =
+                data.iter().flat_map(|quad| [quad.subject.as_ref().into(), quad.object.as_ref()]);
+            let labels: HashSet<_> = terms.filter(TermRef::is_blank_node).collect();
+            if let Some(label) =
+                labels.into_iter().find(|label| !earlier.insert(label.into_owned()))
+            {
+                let message =
+                    format!("syntax error: an earlier operation has the blank node {label}");
+                return Err(unit.locate(Error::invalid(message)));
+            }
+        }
+        Ok(update)
+    };
+    units.iter().map(parse).collect()
+}
+
+fn graph(name: Destination) -> GraphName {
+    match name {
+        Destination::NamedNode(iri) => iri.into(),
+        Destination::DefaultGraph => GraphName::DefaultGraph,
+    }
+}
+
+/// Makes each blank node a new one.
+fn relabel(quads: &mut [Quad]) {
+    let mut fresh = HashMap::<_, BlankNode>::new();
+    for node in quads.iter_mut().flat_map(blank_nodes_mut) {
+        *node = fresh.entry(node.clone()).or_default().clone();
+    }
+}

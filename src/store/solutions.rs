@@ -1,0 +1,88 @@
+//! Running the SQL of a SPARQL query, for a thread that blocks.
+//!
+//! Each column of such a statement is null, or a term spelled as for its hash.
+
+use futures_util::{StreamExt, TryStreamExt};
+use oxrdf::Term;
+use sqlx::postgres::PgRow;
+use sqlx::{FromRow, Row as _};
+use tokio::sync::mpsc;
+use uuid::Uuid;
+
+use super::Link;
+use super::sql::sql;
+use super::term_set::Record;
+use crate::Result;
+
+/// How many rows cross between threads at a time.
+const CHUNK: usize = 1024;
+
+/// A cursor's fetches grow from `CHUNK` rows to this many.
+const LARGEST_FETCH: usize = 16 * CHUNK;
+
+/// A value or none for each variable.
+pub(crate) type Row = Vec<Option<Term>>;
+
+pub(crate) type Chunks = Box<dyn Iterator<Item = Result<Vec<Row>>>>;
+
+/// All rows of a statement. The transaction does nothing else until they have been read.
+pub(crate) fn stream(link: &Link, statement: String) -> Result<Chunks> {
+    let (sender, mut receiver) = mpsc::channel(2);
+    link.start(move |tx| {
+        Box::pin(async move {
+            let rows = sql(statement).prepared().stream(tx).map_ok(|Spelled(row)| row);
+            let mut chunks = rows.try_chunks(CHUNK).map_err(|failed| failed.1);
+            while let Some(chunk) = chunks.next().await
+                && sender.send(chunk).await.is_ok()
+            {}
+        })
+    })?;
+    let link = link.clone();
+    // A broken link ends the job too, which must not pass for the last row.
+    Ok(Box::new(std::iter::from_fn(move || {
+        receiver.blocking_recv().or_else(|| link.check().err().map(Err))
+    })))
+}
+
+/// The rows of a statement as they are needed, so that others can run in between.
+pub(crate) fn cursor(link: &Link, statement: &str) -> Result<Chunks> {
+    let name = format!("c{}", Uuid::new_v4().simple());
+    let declare = sql(format!(
+        "SET LOCAL cursor_tuple_fraction = 1; DECLARE {name} NO SCROLL CURSOR FOR {statement}"
+    ));
+    link.call(|tx| Box::pin(declare.run(tx)))?;
+    let (link, mut next) = (link.clone(), Some(CHUNK));
+    Ok(Box::new(std::iter::from_fn(move || {
+        let count = next.take()?;
+        let (fetch, close) =
+            (sql(format!("FETCH {count} FROM {name}")), sql(format!("CLOSE {name}")));
+        let rows = link.call(move |tx| {
+            Box::pin(async move {
+                let rows: Vec<_> =
+                    fetch.stream(tx).map_ok(|Spelled(row)| row).try_collect().await?;
+                if rows.len() < count {
+                    close.run(tx).await?;
+                }
+                Ok(rows)
+            })
+        });
+        next = rows
+            .as_ref()
+            .is_ok_and(|rows| rows.len() == count)
+            .then(|| LARGEST_FETCH.min(2 * count));
+        Some(rows)
+    })))
+}
+
+struct Spelled(Row);
+
+impl FromRow<'_, PgRow> for Spelled {
+    fn from_row(row: &PgRow) -> sqlx::Result<Self> {
+        let term = |index| {
+            let spelling = row.try_get_unchecked::<Option<&str>, _>(index)?;
+            let damaged = || sqlx::Error::Decode("a term is damaged".into());
+            spelling.map(|spelling| Record::term(spelling).ok_or_else(damaged)).transpose()
+        };
+        (0..row.len()).map(term).collect::<sqlx::Result<_>>().map(Self)
+    }
+}
