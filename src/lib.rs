@@ -85,7 +85,7 @@ pub use repository::{
     ImportMode, LabelFate, Merge, Merged, Pruned, Repository, Solutions, State, Stream,
     WriteOptions,
 };
-#[doc(hidden)]
-pub use when::When;
 /// A value or none for each variable of a query.
 pub use sparesults::QuerySolution;
+#[doc(hidden)]
+pub use when::When;

@@ -24,6 +24,7 @@ mod mrdf;
 mod ontologies;
 mod private_cluster;
 mod server;
+mod sparql;
 mod support;
 mod terms;
 mod tracking;

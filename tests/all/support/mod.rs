@@ -7,7 +7,7 @@ mod rdf;
 mod repo;
 
 pub(crate) use data::{dataset, unpack};
-pub(crate) use manifest::Manifest;
+pub(crate) use manifest::{Manifest, Test};
 pub(crate) use process::{Run, database_url, kcs};
 pub(crate) use rdf::{PREFIXES, assert_isomorphic, parse, prefixes, quad, quads, shown, turtle};
 pub(crate) use repo::{Line, Repo, counts, tester, text};

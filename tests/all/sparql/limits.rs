@@ -1,0 +1,129 @@
+//! Requests that are too deep, too large or too slow.
+
+use std::time::Duration;
+
+use kcs::{Branch, ErrorKind, Sparql};
+
+use super::{refusal, rows};
+use crate::support::{Repo, dataset, tester};
+
+/// A billion solutions.
+const ENDLESS: &str =
+    "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER(?a != ?d || ?d != ?g) }";
+
+fn nested(open: &str, inside: &str, close: &str, depth: usize) -> String {
+    [&open.repeat(depth), inside, &close.repeat(depth)].concat()
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn what_would_overwhelm_the_parser_is_refused() {
+    let repo = Repo::new().await;
+    let state = repo.state("head").await;
+    let filter =
+        |open, close, depth| format!("ASK {{ FILTER({}) }}", nested(open, "?x", close, depth));
+    for query in [
+        format!("ASK {}", nested("{", "", "}", 100_000)),
+        format!("ASK {{ ?s ?p {} }}", nested("[ ?p ", "1", "]", 100_000)),
+        format!("ASK {{ ?s {} ?o }}", nested("(", ":p", ")", 100_000)),
+        format!("ASK {{ ?s :p{} ?o }}", "/:p".repeat(100_000)),
+        format!("ASK {{ {{}}{} }}", " UNION {}".repeat(100_000)),
+        filter("(", ")", 100_000),
+        filter("1+", "", 100_000),
+        filter("1-", "", 100_000),
+        filter("!", "", 100_000),
+        // The parser would read each level of these twice, or more.
+        filter("!", "", 60),
+        filter("!(", ")", 60),
+        filter("REGEX(", ", 'a')", 60),
+        filter("SUBSTR(", ", 1)", 60),
+        filter("REPLACE(", ", 'a', 'b')", 60),
+        filter(":f(", ")", 60),
+        filter("!EXISTS { FILTER(", ") }", 60),
+    ] {
+        let error = refusal(&state, &query).await;
+        assert!(matches!(error.kind(), ErrorKind::Limit | ErrorKind::Invalid), "{error}");
+    }
+    let deep = format!("DELETE WHERE {}", nested("{", "", "}", 100_000));
+    assert_eq!(Branch::update(&repo, deep, tester()).await.unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn what_programs_really_write_is_answered() {
+    let repo = Repo::new().await;
+    repo.update(&dataset(0..10)).await;
+    let state = repo.state("head").await;
+    let each = |count, part: fn(usize) -> String, joint| {
+        (5..count).map(part).collect::<Vec<_>>().join(joint)
+    };
+    for pattern in [
+        nested("{", "?s :p ?o FILTER(?o >= 'value 5')", "}", 500),
+        format!("VALUES ?s {{ {} }} ?s :p ?o", each(20_000, |n| format!(":s{n}"), " ")),
+        format!("?s :p ?o FILTER(?s IN ({}))", each(10_000, |n| format!(":s{n}"), ",")),
+        format!("?s :p ?o FILTER({})", each(2000, |n| format!("?s = :s{n}"), " || ")),
+        each(300, |n| format!("{{ :s{n} :p ?o }}"), " UNION "),
+        format!(
+            "?s :p ?o FILTER(?o >= 'value 5') {}",
+            each(60, |n| format!("OPTIONAL {{ ?s :p ?o{n} }}"), " ")
+        ),
+    ] {
+        assert_eq!(
+            rows(&state, &format!("SELECT (COUNT(*) AS ?n) {{ {pattern} }}")).await,
+            ["5"],
+            "{pattern:.100}"
+        );
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_database_stops_too() {
+    let repo = Repo::new().await;
+    repo.update(&dataset(0..1000)).await;
+    let state = repo.state("head").await;
+    let running = format!(
+        "SELECT count(*) FROM pg_stat_activity WHERE state = 'active' AND pid <> pg_backend_pid() AND query LIKE '%count(*)%{}%'",
+        repo.repository.name()
+    );
+    let until = async |count: &str| {
+        let is_so = async {
+            while repo.sql(&running) != [count] {
+                tokio::time::sleep(Duration::from_millis(50)).await;
+            }
+        };
+        tokio::time::timeout(Duration::from_mins(1), is_so).await.expect(count);
+    };
+    let limited = |text: &str| Sparql::new(text).timeout(Some(Duration::from_millis(300)));
+    for pushdown in [true, false] {
+        assert_eq!(
+            state.query(limited(ENDLESS).pushdown(pushdown)).await.unwrap_err().kind(),
+            ErrorKind::Timeout
+        );
+        until("0").await;
+    }
+    let update = limited(&format!("INSERT {{ :a :p ?n }} WHERE {{ {ENDLESS} }}"));
+    assert_eq!(
+        Branch::update(&repo, update, tester()).await.unwrap_err().kind(),
+        ErrorKind::Timeout
+    );
+    until("0").await;
+
+    tokio::select! {
+        answer = state.query(ENDLESS) => panic!("{answer:?}"),
+        () = until("1") => until("0").await,
+    }
+
+    let mut child = repo.command(&["query", ENDLESS]).spawn().unwrap();
+    until("1").await;
+    let pid = nix::unistd::Pid::from_raw(child.id().cast_signed());
+    nix::sys::signal::kill(pid, nix::sys::signal::SIGINT).unwrap();
+    assert!(!child.wait().unwrap().success());
+    until("0").await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn text_cannot_grow_without_end() {
+    let repo = Repo::new().await;
+    let doubling: Vec<_> =
+        (0..40).map(|n| format!("BIND(CONCAT(?t{n}, ?t{n}) AS ?t{})", n + 1)).collect();
+    let query = format!("SELECT ?t40 {{ BIND('text' AS ?t0) {} }}", doubling.concat());
+    assert_eq!(refusal(&repo.state("head").await, &query).await.kind(), ErrorKind::Limit);
+}
