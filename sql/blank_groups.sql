@@ -1,4 +1,4 @@
--- The statements of a state that blank nodes connect to the blank nodes in $1.
+-- The statements of a state that blank nodes connect to the blank nodes in $1, in any world.
 WITH RECURSIVE reached (node) AS (
     SELECT unnest($1)
     UNION

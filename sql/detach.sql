@@ -1,8 +1,8 @@
 -- Gives the branch {branch} its own copy of what it shares with its parent, and makes it a child
 -- of its grandparent, if there is one. Its own children need no change: their tombstones name a
 -- row by its content and birth, not by its branch.
-INSERT INTO repo.statements (subject, predicate, object, graph, context, origin, born, died, branch)
-SELECT subject, predicate, object, graph, context, origin, born, died, {branch}
+INSERT INTO repo.statements (subject, predicate, object, graph, context, span, origin, born, died, branch)
+SELECT subject, predicate, object, graph, context, span, origin, born, died, {branch}
 FROM {periods} r
 WHERE branch = {parent}
 ORDER BY subject, predicate, object;
@@ -11,8 +11,8 @@ DELETE FROM repo.tombstones t
 USING repo.branches parent
 WHERE t.branch = {branch} AND parent.id = {parent} AND (parent.parent IS NULL OR t.born > parent.fork);
 
-INSERT INTO repo.tombstones (subject, predicate, object, graph, context, origin, born, died, branch)
-SELECT subject, predicate, object, graph, context, origin, born, died, {branch}
+INSERT INTO repo.tombstones (subject, predicate, object, graph, context, span, origin, born, died, branch)
+SELECT subject, predicate, object, graph, context, span, origin, born, died, {branch}
 FROM repo.tombstones
 WHERE branch = {parent} AND died <= {fork};
 

@@ -13,8 +13,8 @@ WITH found AS (
     UPDATE repo.statements SET died = $6
     WHERE ctid = ANY (ARRAY(SELECT place FROM found WHERE branch = $5))
 ), inherited AS (
-    INSERT INTO repo.tombstones (subject, predicate, object, graph, context, origin, born, branch, died)
-    SELECT subject, predicate, object, graph, context, origin, born, $5, $6
+    INSERT INTO repo.tombstones (subject, predicate, object, graph, context, span, origin, born, branch, died)
+    SELECT subject, predicate, object, graph, context, span, origin, born, $5, $6
     FROM found
     WHERE branch <> $5
 )

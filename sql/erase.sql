@@ -7,16 +7,16 @@ WITH erased AS (
 ), unsaid AS (
     DELETE FROM repo.ontology_statements WHERE {matches}
 ), events AS (
-    SELECT branch, uid, sum(added) AS added, sum(1 - added) AS removed
+    SELECT branch, uid, sum(added) AS added, sum(removed) AS removed
     FROM (
-        SELECT branch, born, origin, 1 FROM erased
-        UNION ALL SELECT branch, died, origin, 0 FROM erased
-        UNION ALL SELECT branch, died, origin, 0 FROM erased_ends
-    ) event (branch, uid, origin, added)
-    WHERE origin = 0
+        SELECT branch, born, 1, 0 FROM erased WHERE origin = 0
+        UNION ALL SELECT branch, died, 0, 1 FROM erased WHERE origin = 0
+        UNION ALL SELECT branch, died, 0, 1 FROM erased_ends WHERE origin = 0
+        UNION ALL {uncounted}
+    ) event (branch, uid, added, removed)
     GROUP BY branch, uid
 ), recounted AS (
-    UPDATE repo.updates u SET added = u.added - e.added, removed = u.removed - e.removed
+    UPDATE repo.updates u SET added = greatest(u.added - e.added, 0), removed = greatest(u.removed - e.removed, 0)
     FROM events e
     WHERE (u.branch, u.uid) = (e.branch, e.uid)
 )

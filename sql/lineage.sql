@@ -10,6 +10,7 @@ WITH RECURSIVE lineage AS (
     JOIN repo.branches b ON b.id = child.parent
     WHERE child.depth < 1000
 )
-SELECT id, created, fork, through, setup, EXISTS (SELECT FROM repo.gaps WHERE branch = lineage.id)
+SELECT id, created, fork, through, setup, EXISTS (SELECT FROM repo.gaps WHERE branch = lineage.id),
+       EXISTS (SELECT FROM repo.dimensions)
 FROM lineage
 ORDER BY depth DESC

@@ -82,7 +82,7 @@ pub use oxrdf;
 pub use query::Sparql;
 pub use repository::{
     Aggregate, Answer, Batch, Branch, Calendar, Database, Diff, Erasure, Export, Import,
-    ImportMode, LabelFate, Merge, Merged, Pruned, Repository, Solutions, State, Stream,
+    ImportMode, LabelFate, Merge, Merged, Property, Pruned, Repository, Solutions, State, Stream,
     WriteOptions,
 };
 /// A value or none for each variable of a query.

@@ -1,11 +1,12 @@
 -- Each update's counts are those of its explicit rows, unless the state before it was cleared.
 WITH events AS (
-    SELECT branch, uid, sum(added) AS added, sum(1 - added) AS removed
+    SELECT branch, uid, sum(added) AS added, sum(removed) AS removed
     FROM (
-        SELECT branch, born, 1 FROM repo.statements WHERE origin = 0
-        UNION ALL SELECT branch, died, 0 FROM repo.statements WHERE origin = 0 AND died < 2147483647
-        UNION ALL SELECT branch, died, 0 FROM repo.tombstones WHERE origin = 0
-    ) event (branch, uid, added)
+        SELECT branch, born, 1, 0 FROM repo.statements WHERE origin = 0
+        UNION ALL SELECT branch, died, 0, 1 FROM repo.statements WHERE origin = 0 AND died < 2147483647
+        UNION ALL SELECT branch, died, 0, 1 FROM repo.tombstones WHERE origin = 0
+        UNION ALL {uncounted}
+    ) event (branch, uid, added, removed)
     GROUP BY branch, uid
 ), logged AS (
     SELECT u.*, b.name, lag(uid, 1, b.fork) OVER (PARTITION BY branch ORDER BY uid) AS previous

@@ -5,7 +5,7 @@ WHERE branch = {branch} AND (
     NOT EXISTS (SELECT FROM repo.updates u WHERE (u.branch, u.uid) = (t.branch, t.died))
     OR NOT EXISTS (
         SELECT FROM {inherited} r
-        WHERE (r.subject, r.predicate, r.object, r.graph, r.origin, r.born)
-            = (t.subject, t.predicate, t.object, t.graph, t.origin, t.born)
+        WHERE (r.subject, r.predicate, r.object, r.graph, r.context, r.origin, r.born)
+            = (t.subject, t.predicate, t.object, t.graph, t.context, t.origin, t.born)
     )
 )

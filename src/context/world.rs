@@ -46,6 +46,15 @@ impl World {
         self
     }
 
+    /// Gives every free dimension a value: the time `now`, zero, or the first that is listed.
+    pub(crate) fn completed(mut self, dimensions: &Dimensions, now: DateTime<Utc>) -> Self {
+        for dimension in dimensions.iter() {
+            let point = self.points.entry(dimension.clone()).or_default();
+            *point = point.or(dimension.point_at(now)).or(Some(0));
+        }
+        self
+    }
+
     /// All worlds that have its values.
     pub fn context(&self) -> Context {
         // One box is within the limits, and nothing else can fail.

@@ -1,4 +1,8 @@
 //! RDF Patch, read and written.
+//!
+//! Two kinds of row are our own, and a patch without contexts has neither. `DM "name" "domain" .`
+//! declares a dimension. `CX "specifier" .` gives the worlds of the changes that follow, up to the
+//! next such row or the end of the transaction. Other tools refuse them, and so lose nothing.
 
 use std::fmt::Write;
 use std::io::{BufRead, Read};
@@ -7,6 +11,7 @@ use oxrdf::{BlankNode, GraphName, GraphNameRef, NamedNode, NamedOrBlankNode, Qua
 
 use super::decode::Text;
 use super::{LONGEST_TOKEN, Source, token_too_long};
+use crate::context::{Context, Dimension, Dimensions};
 use crate::error::excerpt;
 use crate::model::syntax::is_local_name;
 use crate::model::{Action, Change, Prefixes};
@@ -15,8 +20,32 @@ use crate::{Error, Result};
 pub(crate) const BEGIN: &str = "TX .\n";
 pub(crate) const COMMIT: &str = "TC .\n";
 
-/// Writes one row, in the spelling that both Jena and rdflib read.
-pub(crate) fn write(change: &Change, out: &mut String) {
+/// Writes the changes of one transaction.
+#[derive(Default)]
+pub(crate) struct Writer {
+    declared: Vec<Dimension>,
+    context: Context,
+}
+
+impl Writer {
+    pub(crate) fn write(&mut self, change: &Change, out: &mut String) {
+        if change.context != self.context {
+            // Names and values have no quotes or backslashes.
+            for dimension in change.context.dimensions() {
+                if !self.declared.contains(&dimension) {
+                    let _ = writeln!(out, "DM \"{dimension}\" \"{}\" .", dimension.domain());
+                    self.declared.push(dimension);
+                }
+            }
+            self.context = change.context.clone();
+            let _ = writeln!(out, "CX \"{}\" .", self.context);
+        }
+        write_row(change, out);
+    }
+}
+
+/// In the spelling that both Jena and rdflib read.
+fn write_row(change: &Change, out: &mut String) {
     let quad = change.quad.as_ref();
     let graph = match quad.graph_name {
         GraphNameRef::NamedNode(iri) => Some(iri.into()),
@@ -42,25 +71,49 @@ pub(crate) enum Row {
     Change(Change),
     /// Binds a prefix, or with no namespace removes it.
     Prefix(String, Option<NamedNode>),
+    /// Declares a dimension that is new.
+    Dimension(Dimension),
 }
 
 /// Hands each row to `sink`. A patch that ends inside a row or a transaction is refused.
-pub(crate) fn read(source: Source, sink: impl FnMut(Row) -> Result<()>) -> Result<()> {
-    let mut reader = Reader { sink, line: 0, tokens: Vec::new(), in_transaction: false };
+///
+/// `stored` gives the dimensions that need no declaration, and is called only if any are named.
+pub(crate) fn read(
+    source: Source,
+    stored: &dyn Fn() -> Result<Dimensions>,
+    sink: impl FnMut(Row) -> Result<()>,
+) -> Result<()> {
+    let mut reader = Reader {
+        sink,
+        line: 0,
+        tokens: Vec::new(),
+        in_transaction: false,
+        stored,
+        dimensions: None,
+        context: Context::EVERYWHERE,
+    };
     Text::new(source.bytes, source.encoding)
         .and_then(|text| reader.run(text).map_err(|error| error.at_line(reader.line)))
         .map_err(|error| error.in_file(&source.name))
 }
 
-struct Reader<S> {
+struct Reader<'a, S> {
     sink: S,
     line: u64,
     /// The row so far.
     tokens: Vec<String>,
     in_transaction: bool,
+    stored: &'a dyn Fn() -> Result<Dimensions>,
+    dimensions: Option<Dimensions>,
+    context: Context,
 }
 
-impl<S: FnMut(Row) -> Result<()>> Reader<S> {
+impl<S: FnMut(Row) -> Result<()>> Reader<'_, S> {
+    fn dimensions(&mut self) -> Result<&mut Dimensions> {
+        let dimensions = self.dimensions.take().map_or_else(self.stored, Ok)?;
+        Ok(self.dimensions.insert(dimensions))
+    }
+
     fn run(&mut self, mut text: Text) -> Result<()> {
         let mut line = Vec::new();
         while (&mut text).take(LONGEST_TOKEN as u64).read_until(b'\n', &mut line)? > 0 {
@@ -111,7 +164,7 @@ impl<S: FnMut(Row) -> Result<()>> Reader<S> {
                 Row::Begin
             }
             [end @ ("TC" | "TA")] if self.in_transaction => {
-                self.in_transaction = false;
+                (self.in_transaction, self.context) = (false, Context::EVERYWHERE);
                 if end == "TC" {
                     return Ok(());
                 }
@@ -130,7 +183,25 @@ impl<S: FnMut(Row) -> Result<()>> Reader<S> {
                 Row::Change(Change {
                     action: if code == "A" { Action::Add } else { Action::Remove },
                     quad: Quad::new(node(subject)?, predicate, term(object)?, graph),
+                    context: self.context.clone(),
                 })
+            }
+            ["CX", specifier] => {
+                self.context = self.dimensions()?.context(&string(specifier)?)?;
+                if self.context.is_empty() {
+                    let specifier = excerpt(specifier);
+                    return Err(Error::invalid(format!("the context {specifier} has no world")));
+                }
+                return Ok(());
+            }
+            ["DM", name, domain] => {
+                let dimension = Dimension::new(&string(name)?, string(domain)?.parse()?)?;
+                let dimensions = self.dimensions()?;
+                if dimensions.position(&dimension).is_ok() {
+                    return Ok(());
+                }
+                dimensions.add(dimension.clone())?;
+                Row::Dimension(dimension)
             }
             ["PA", prefix, namespace] | ["PA", prefix, namespace, _] => {
                 let namespace = match term(namespace)? {
@@ -150,7 +221,9 @@ impl<S: FnMut(Row) -> Result<()>> Reader<S> {
                     "'{} .' is not an RDF Patch row",
                     excerpt(&tokens.join(" "))
                 ))
-                .with_hint("rows are A or D with three or four terms, PA, PD, H, TX, TC and TA"));
+                .with_hint(
+                    "rows are A or D with three or four terms, PA, PD, CX, DM, H, TX, TC and TA",
+                ));
             }
         };
         (self.sink)(row)
@@ -203,6 +276,13 @@ fn term(token: &str) -> Result<Term> {
         None => Prefixes::default()
             .parse_term(token)
             .map_err(|error| error.with_hint("a patch writes IRIs in full, in angle brackets")),
+    }
+}
+
+fn string(token: &str) -> Result<String> {
+    match term(token) {
+        Ok(Term::Literal(text)) => Ok(text.value().to_owned()),
+        _ => Err(Error::invalid(format!("{} is not a text in quotes", excerpt(token)))),
     }
 }
 

@@ -53,6 +53,9 @@ shape! {
     /// Why a statement holds in a state, or what ended it.
     Explanation = explanation(uid: Uid, proof: &Proof, trees: &[Tree], ending: Option<&crate::Ending>) {
         uid: u64 = uid.get(),
+        /// The world of the proof. Left out if there are no dimensions.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        world: Option<String> = Some(proof.world.to_string()).filter(|world| !world.is_empty()),
         holds: bool = ending.is_none(),
         ended: Option<Ending> = ending.map(Ending::of),
         /// If it has ended, why it held in the state before.
@@ -74,6 +77,9 @@ shape! {
     Step = step(proof: &Proof, tree: &Tree) {
         #[serde(flatten)]
         quad: Quad = Quad::of(&proof.steps[tree.step].quad),
+        /// Where it holds. Left out if that is every world.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        context: Option<String> = super::specifier(&proof.steps[tree.step].context),
         /// The same number wherever the proof uses this statement.
         step: usize = tree.step,
         /// `explicit`, `inferred` or `imported`.

@@ -40,6 +40,9 @@ shape! {
         predicate: Option<String> =
             conflict.property.as_ref().map(|(predicate, _)| predicate.to_string()),
         graph: Option<String> = conflict.property.as_ref().and_then(|(_, name)| graph(name)),
+        /// Where they conflict. Left out if that is every world.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        context: Option<String> = super::specifier(&conflict.context),
         ours: Vec<Change> = Change::all(&conflict.ours),
         theirs: Vec<Change> = Change::all(&conflict.theirs),
     }

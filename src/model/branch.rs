@@ -6,6 +6,7 @@ use chrono::{DateTime, Utc};
 use oxrdf::{GraphName, NamedNode, NamedOrBlankNode};
 
 use super::{BranchName, Change, Uid, keywords};
+use crate::context::Context;
 
 /// A state, as it was called when something was made from it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,6 +57,7 @@ keywords! {
 
 keywords! {
     /// Why two sides cannot both have their way.
+    #[derive(PartialOrd, Ord)]
     pub enum ConflictKind: "kind of conflict" {
         /// Both removed the same value, and put different values, or one of them none, in its place.
         Replaced = "replaced",
@@ -76,7 +78,9 @@ pub struct Conflict {
     pub subject: NamedOrBlankNode,
     /// The property at stake and its graph, unless it is the whole subject.
     pub property: Option<(NamedNode, GraphName)>,
-    /// What the target did since the last common state.
+    /// The worlds in which they do.
+    pub context: Context,
+    /// What the target did there since the last common state.
     pub ours: Vec<Change>,
     /// What the source did.
     pub theirs: Vec<Change>,

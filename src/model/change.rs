@@ -2,6 +2,9 @@
 
 use oxrdf::Quad;
 
+use super::IdQuad;
+use crate::context::Context;
+
 /// The direction of a change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Action {
@@ -11,7 +14,7 @@ pub enum Action {
     Add,
 }
 
-/// One statement that is in only one of two states.
+/// One statement that, in some worlds, is in only one of two states.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Change {
@@ -19,15 +22,20 @@ pub struct Change {
     pub action: Action,
     /// The statement.
     pub quad: Quad,
+    /// The worlds in which it comes or goes. Between states that are read in a world, all.
+    pub context: Context,
 }
+
+/// A [`Change`] with ids for its terms.
+pub(crate) type IdChange = (Action, IdQuad, Context);
 
 /// The size of a difference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
-    /// Statements that came.
+    /// Statements that came, in any world.
     pub added: u64,
-    /// Statements that went.
+    /// Statements that went, in any world.
     pub removed: u64,
 }
 
@@ -39,7 +47,10 @@ impl Counts {
 }
 
 /// What only the first has and what only the second has, each sorted and without repeats.
-pub(crate) fn difference<T: Ord + Copy>(mut first: Vec<T>, mut second: Vec<T>) -> (Vec<T>, Vec<T>) {
+pub(crate) fn difference<T: Ord + Clone>(
+    mut first: Vec<T>,
+    mut second: Vec<T>,
+) -> (Vec<T>, Vec<T>) {
     for list in [&mut first, &mut second] {
         list.sort_unstable();
         list.dedup();
@@ -50,7 +61,7 @@ pub(crate) fn difference<T: Ord + Copy>(mut first: Vec<T>, mut second: Vec<T>) -
             while rest.next_if(|next| next < item).is_some() {}
             rest.peek() != Some(item)
         };
-        one.iter().filter(is_alone).copied().collect()
+        one.iter().filter(is_alone).cloned().collect()
     };
     (only(&first, &second), only(&second, &first))
 }

@@ -9,6 +9,8 @@ keywords! {
         Terms = "terms",
         /// Each place of a statement holds a stored term of a kind that may stand there.
         References = "references",
+        /// Each row has a stored context, and each of those is what its specifier says.
+        Contexts = "contexts",
         /// Each row is born before it dies, both in updates of its branch.
         Lifetimes = "lifetimes",
         /// Each tombstone ends a row that its branch inherited.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Uid;
+use crate::context::Context;
 
 /// What a term is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,10 +112,14 @@ impl From<[TermId; 4]> for IdQuad {
 /// Subject, predicate and object.
 pub(crate) type IdTriple = [TermId; 3];
 
-/// A statement with a run of states. `died` is [`Uid::NEVER`] if the run has not ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A statement with some worlds.
+pub(crate) type Held = (IdTriple, Context);
+
+/// A statement with its context through a run of states. `died` is [`Uid::NEVER`] if the run has not ended.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct IdPeriod {
     pub(crate) triple: IdTriple,
     pub(crate) born: Uid,
     pub(crate) died: Uid,
+    pub(crate) context: Context,
 }

@@ -3,6 +3,7 @@
 use oxrdf::Quad;
 
 use super::{Uid, Update, keywords};
+use crate::context::Context;
 
 keywords! {
     /// Why a statement is in a state.
@@ -44,8 +45,8 @@ impl Statements {
     }
 }
 
-/// A run of states in which a statement had one origin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A run of states in which a statement had one origin and one context.
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Period {
     /// The first state of the run.
@@ -54,6 +55,8 @@ pub struct Period {
     pub until: Option<Uid>,
     /// Why the statement was there.
     pub origin: Origin,
+    /// All worlds in which it was there for that reason.
+    pub context: Context,
 }
 
 /// An unbroken run of states that hold a statement. One that comes back starts a new lifetime.
@@ -66,18 +69,19 @@ pub struct Lifetime {
     pub born: Uid,
     /// The update that ended it, or `None` if it is alive.
     pub died: Option<Uid>,
-    /// The lifetime divided by origin, in order.
+    /// The lifetime divided by origin and context, in order of their beginnings. Two overlap when
+    /// the statement had one origin in some worlds and another in others.
     pub periods: Vec<Period>,
 }
 
 impl Lifetime {
-    /// Joins the adjacent ones of a statement's periods, which come in order.
+    /// Joins the adjacent and overlapping ones of a statement's periods, which come in order.
     pub(crate) fn join(quad: &Quad, periods: impl IntoIterator<Item = Period>) -> Vec<Self> {
         let mut lifetimes = Vec::<Self>::new();
         for period in periods {
             match lifetimes.last_mut() {
-                Some(last) if last.died == Some(period.from) => {
-                    last.died = period.until;
+                Some(last) if last.died.is_none_or(|died| died >= period.from) => {
+                    last.died = last.died.zip(period.until).map(|(one, other)| one.max(other));
                     last.periods.push(period);
                 }
                 _ => lifetimes.push(Self {
@@ -105,6 +109,9 @@ pub struct Blame {
     pub quad: Quad,
     /// Why it is there.
     pub origin: Origin,
-    /// The update that gave it this origin, or `None` if that was cleared from the calendar.
+    /// All worlds in which it is there for that reason.
+    pub context: Context,
+    /// The update that gave it this origin and context, or, in a state that is read in a world, the
+    /// one since which it has had this origin there. It is `None` if that was cleared.
     pub update: Option<Update>,
 }

@@ -3,6 +3,7 @@
 use oxrdf::{NamedNode, Quad};
 
 use super::{Uid, Update};
+use crate::context::{Context, World};
 
 /// The answer to "why?" about a statement in a state.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +36,8 @@ pub struct Ending {
 pub struct Proof {
     /// The state that it is about.
     pub uid: Uid,
+    /// The world in which all its steps hold, with a value for each dimension.
+    pub world: World,
     /// The statement to be proved, and then each that it rests on, once.
     pub steps: Vec<Step>,
 }
@@ -45,6 +48,8 @@ pub struct Proof {
 pub struct Step {
     /// The statement.
     pub quad: Quad,
+    /// All worlds in which it holds for this kind of reason.
+    pub context: Context,
     /// Why it holds.
     pub reason: Reason,
     /// The update since which it has held for that kind of reason, unless that was cleared.

@@ -2,24 +2,27 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::atlas::{Atlas, Worlds};
+use crate::Result;
 use crate::model::{IdTriple, Origin, TermId};
-use crate::store::probes::{Probe, Reach};
+use crate::store::probes::{Probe, Reach, Rows};
 
-/// Why a fact needs no derivation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ground {
-    Asserted,
-    Axiom,
-}
-
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Fact {
     pub(super) triple: IdTriple,
-    /// Whether it is in the closure.
-    pub(super) holds: bool,
-    pub(super) ground: Option<Ground>,
-    /// Whether the store has it as inferred.
-    pub(super) is_stored: bool,
+    /// Where it is in the closure.
+    pub(super) holds: Worlds,
+    pub(super) asserted: Worlds,
+    /// Where the store has it as inferred.
+    pub(super) stored: Worlds,
+    pub(super) is_axiom: bool,
+}
+
+impl Fact {
+    /// Where it needs no derivation.
+    pub(super) fn ground(&self) -> Worlds {
+        if self.is_axiom { Worlds::ALL } else { self.asserted }
+    }
 }
 
 const END: u32 = u32::MAX;
@@ -61,6 +64,7 @@ impl Index {
 
 #[derive(Default)]
 pub(super) struct Facts {
+    pub(super) atlas: Atlas,
     list: Vec<Fact>,
     position: FxHashMap<IdTriple, u32>,
     indexes: Vec<Index>,
@@ -72,6 +76,10 @@ impl Facts {
     /// The start of a cache of the store's facts.
     pub(super) fn partial() -> Self {
         Self { asked: Some(FxHashSet::default()), ..Self::default() }
+    }
+
+    pub(super) fn is_partial(&self) -> bool {
+        self.asked.is_some()
     }
 
     /// Makes [`matching`](Self::matching) work for patterns of these shapes, and those before.
@@ -103,15 +111,20 @@ impl Facts {
         self.position.get(&triple).map(|position| &self.list[*position as usize])
     }
 
-    /// The fact for a statement. A new one does not hold.
-    pub(super) fn entry(&mut self, triple: IdTriple) -> &mut Fact {
+    /// The fact for a statement. A new one holds nowhere.
+    pub(super) fn entry(&mut self, triple: IdTriple) -> (&mut Fact, &mut Atlas) {
+        let position = self.place(triple);
+        (&mut self.list[position], &mut self.atlas)
+    }
+
+    fn place(&mut self, triple: IdTriple) -> usize {
         let next = u32::try_from(self.list.len()).unwrap_or(END);
         let position = *self.position.entry(triple).or_insert(next);
         if position == next {
-            self.list.push(Fact { triple, holds: false, ground: None, is_stored: false });
+            self.list.push(Fact { triple, ..Fact::default() });
             self.indexes.iter_mut().for_each(|index| index.link(triple, position));
         }
-        &mut self.list[position as usize]
+        position as usize
     }
 
     pub(super) fn matching(&self, pattern: IdTriple) -> impl Iterator<Item = &Fact> {
@@ -134,17 +147,17 @@ impl Facts {
     }
 
     /// Takes in the store's answer. What has been concluded about a known fact stands.
-    pub(super) fn learn(&mut self, probes: Vec<Probe>, rows: Vec<(IdTriple, Origin)>) {
+    pub(super) fn learn(&mut self, probes: Vec<Probe>, rows: Rows) -> Result<()> {
         self.asked.get_or_insert_default().extend(probes);
-        for (triple, origin) in rows {
-            let is_new = !self.position.contains_key(&triple);
-            let fact = self.entry(triple);
-            fact.holds |= is_new;
-            if origin == Origin::Inferred {
-                fact.is_stored = true;
-            } else {
-                fact.ground = Some(Ground::Asserted);
+        let known = self.list.len();
+        for ((triple, origin), context) in rows {
+            let position = self.place(triple);
+            let Fact { holds, asserted, stored, .. } = &mut self.list[position];
+            if position >= known {
+                self.atlas.add(holds, &context)?;
             }
+            self.atlas.add(if origin == Origin::Inferred { stored } else { asserted }, &context)?;
         }
+        Ok(())
     }
 }

@@ -6,17 +6,18 @@
 //! 3. Derive all that follows from those and from what was asserted.
 //!
 //! Facts that only support each other all fall in step 2, so cycles need no special care. Only
-//! the net change is reported, so a fact that keeps any support keeps its birth.
+//! the net change is reported, so a fact that keeps any support keeps its birth. Each step
+//! concerns only those worlds of a fact that the change has reached.
 
-use std::ops::ControlFlow::{Break, Continue};
+use rustc_hash::FxHashMap;
 
-use rustc_hash::FxHashSet;
-
-use super::facts::{Facts, Ground};
+use super::atlas::Worlds;
+use super::facts::Facts;
 use super::program::{Plan, Program};
 use super::remote::Remote;
 use super::search::{Premises, Search};
-use crate::model::IdTriple;
+use crate::context::{Context, subtract, unite};
+use crate::model::{Held, IdTriple, difference};
 use crate::store::probes::{Probe, Reach};
 use crate::{Error, Result};
 
@@ -24,16 +25,20 @@ use crate::{Error, Result};
 const WORK_PER_STATEMENT: u64 = 50;
 const LEAST_WORK: u64 = 1_000_000;
 
-/// A search stops to ask the store when it wants this much, so that its wishes fit in memory.
-const MOST_WANTED: usize = 500_000;
+pub(super) type Plans = fn(&Program) -> &Vec<Plan>;
 
-type Plans = fn(&Program) -> &Vec<Plan>;
-
-/// The net change in inferred statements.
+/// The net change in inferred statements. One whose context changes both dies and is born.
 #[derive(Debug, Default)]
 pub(crate) struct Delta {
-    pub(crate) born: Vec<IdTriple>,
+    pub(crate) born: Vec<Held>,
     pub(crate) died: Vec<IdTriple>,
+}
+
+impl Delta {
+    pub(crate) fn between(before: Vec<Held>, after: Vec<Held>) -> Self {
+        let (died, born) = difference(before, after);
+        Self { born, died: died.into_iter().map(|(triple, _)| triple).collect() }
+    }
 }
 
 pub(crate) struct Reasoner {
@@ -52,19 +57,21 @@ impl Reasoner {
     /// Works on a whole state in memory, and returns all that it infers as born.
     pub(crate) fn in_memory(
         program: Program,
-        asserted: &[IdTriple],
+        asserted: &[Held],
         limit: u64,
     ) -> Result<(Self, Delta)> {
         let mut reasoner = Self::new(program, Facts::default(), None, limit);
-        for triple in asserted {
-            let fact = reasoner.facts.entry(*triple);
-            (fact.holds, fact.ground) = (true, Some(Ground::Asserted));
+        for (triple, context) in asserted {
+            let (fact, atlas) = reasoner.facts.entry(*triple);
+            atlas.add(&mut fact.asserted, context)?;
+            fact.holds = fact.ground();
         }
         reasoner.changed.extend(&reasoner.program.axioms);
-        let all = [asserted, &reasoner.changed].concat();
-        let news = reasoner.round(|program| &program.first_round, &all)?;
+        let axioms: Vec<_> = reasoner.changed.iter().map(|it| (*it, Context::EVERYWHERE)).collect();
+        let mut news = reasoner.round(|program| &program.first_round, asserted)?;
+        news.extend(reasoner.round(|program| &program.first_round, &axioms)?);
         reasoner.derive(news)?;
-        let delta = reasoner.delta();
+        let delta = reasoner.delta()?;
         Ok((reasoner, delta))
     }
 
@@ -75,160 +82,129 @@ impl Reasoner {
 
     fn new(program: Program, mut facts: Facts, store: Option<Remote>, limit: u64) -> Self {
         for axiom in &program.axioms {
-            let fact = facts.entry(*axiom);
-            (fact.holds, fact.ground) = (true, Some(Ground::Axiom));
+            let (fact, _) = facts.entry(*axiom);
+            (fact.holds, fact.is_axiom) = (Worlds::ALL, true);
         }
         let fuel = work_allowed(limit);
         Self { program, facts, store, changed: Vec::new(), limit, room: limit, fuel }
     }
 
-    /// For a state in memory: asserts and retracts statements.
-    pub(crate) fn change(
-        &mut self,
-        retracted: &[IdTriple],
-        asserted: &[IdTriple],
-    ) -> Result<Delta> {
-        for triple in retracted {
-            self.facts.entry(*triple).ground =
-                self.program.axioms.contains(triple).then_some(Ground::Axiom);
+    /// For a state in memory: these statements are now asserted in these worlds, and in no others.
+    pub(crate) fn change(&mut self, asserted: Vec<Held>) -> Result<Delta> {
+        let mut lost = Vec::new();
+        for (triple, context) in asserted {
+            let (fact, atlas) = self.facts.entry(triple);
+            lost.push((triple, atlas.context(fact.asserted).difference(&context)?));
+            atlas.add(&mut fact.holds, &context)?;
+            fact.asserted = atlas.number(context);
+            self.changed.push(triple);
         }
-        for triple in asserted {
-            self.facts.entry(*triple).ground = Some(Ground::Asserted);
-        }
-        self.changed.extend(retracted.iter().chain(asserted));
-        self.maintain()
+        self.maintain(lost)
     }
 
     /// For a stored state whose inferences are out of date: these statements have been asserted
-    /// or retracted since they were right.
-    pub(crate) fn catch_up(&mut self, touched: Vec<IdTriple>) -> Result<Delta> {
+    /// or retracted since they were right, and `lost` says in which worlds they were retracted.
+    pub(crate) fn catch_up(&mut self, touched: Vec<IdTriple>, lost: Vec<Held>) -> Result<Delta> {
         self.ask(touched.iter().map(|&pattern| Probe { pattern, reach: Reach::All }).collect())?;
         self.changed = touched;
-        self.maintain()
+        self.maintain(lost)
     }
 
-    fn maintain(&mut self) -> Result<Delta> {
+    fn maintain(&mut self, lost: Vec<Held>) -> Result<Delta> {
         let mut suspects = Vec::new();
-        for triple in &self.changed {
-            let fact = self.facts.entry(*triple);
-            fact.holds = true;
-            suspects.extend(fact.ground.is_none().then_some(*triple));
+        for (triple, worlds) in unite(lost)? {
+            let (fact, atlas) = self.facts.entry(triple);
+            atlas.add(&mut fact.holds, &worlds)?;
+            suspects.push((triple, worlds.difference(atlas.context(fact.ground()))?));
         }
-        let restored = if suspects.is_empty() { Vec::new() } else { self.withdraw(suspects)? };
-        let standing = self
-            .changed
-            .iter()
-            .filter(|triple| self.facts.get(**triple).is_some_and(|fact| fact.holds));
-        self.derive(standing.copied().chain(restored).collect())?;
-        Ok(self.delta())
+        suspects.retain(|(_, worlds)| !worlds.is_empty());
+        let touched = self.changed.len();
+        let mut news = if suspects.is_empty() { Vec::new() } else { self.withdraw(suspects)? };
+        let facts = self.changed[..touched].iter().filter_map(|triple| self.facts.get(*triple));
+        let standing = facts.filter(|fact| fact.holds != Worlds::NONE);
+        news.extend(
+            standing.map(|fact| (fact.triple, self.facts.atlas.context(fact.holds).clone())),
+        );
+        self.derive(news)?;
+        self.delta()
     }
 
-    fn delta(&mut self) -> Delta {
+    fn delta(&mut self) -> Result<Delta> {
         let mut delta = Delta::default();
         for triple in std::mem::take(&mut self.changed) {
-            let fact = self.facts.entry(triple);
-            let is_inferred = fact.holds && fact.ground != Some(Ground::Asserted);
-            if is_inferred != std::mem::replace(&mut fact.is_stored, is_inferred) {
-                (if is_inferred { &mut delta.born } else { &mut delta.died }).push(triple);
+            let (fact, atlas) = self.facts.entry(triple);
+            let inferred = atlas.difference(fact.holds, fact.asserted)?;
+            let stored = std::mem::replace(&mut fact.stored, inferred);
+            if inferred != stored {
+                let born = || (triple, atlas.context(inferred).clone());
+                delta.died.extend((stored != Worlds::NONE).then_some(triple));
+                delta.born.extend((inferred != Worlds::NONE).then(born));
             }
         }
-        delta
+        Ok(delta)
     }
 
     /// Steps 1 and 2. Returns the fallen facts that still follow.
-    fn withdraw(&mut self, mut suspects: Vec<IdTriple>) -> Result<Vec<IdTriple>> {
+    fn withdraw(&mut self, mut suspects: Vec<Held>) -> Result<Vec<Held>> {
         self.index(|program| &program.backward);
-        let mut examined: FxHashSet<_> = suspects.iter().copied().collect();
-        let mut fallen = Vec::new();
+        let (mut examined, mut fallen) = (FxHashMap::<_, Context>::default(), Vec::new());
         while !suspects.is_empty() {
-            let doubted = self
-                .sift(&suspects, |search, triple| !search.is_derivable(triple, Premises::Ground))?;
-            let consequences = self.conclusions(
-                |program| &program.forward,
-                &doubted,
-                u64::MAX,
-                |search, triple| {
-                    !examined.contains(&triple)
-                        && search
-                            .fact(triple)
-                            .is_some_and(|fact| fact.holds && fact.ground.is_none())
-                },
-            )?;
-            examined.extend(&consequences);
-            suspects = consequences;
+            for (triple, worlds) in &suspects {
+                let known = examined.entry(*triple).or_insert(Context::NOWHERE);
+                *known = known.union(worlds)?;
+            }
+            let doubted = self.underivable(&suspects, Premises::GROUND)?;
+            let unexamined = |search: &mut Search<'_>, triple, worlds: &Context| {
+                let new = worlds
+                    .difference(examined.get(&triple).unwrap_or(const { &Context::NOWHERE }))?;
+                let fact = if new.is_empty() { None } else { search.fact(triple) };
+                let Some(fact) = fact else { return Ok(Context::NOWHERE) };
+                new.intersection(search.context(fact.holds))?
+                    .difference(search.context(fact.ground()))
+            };
+            suspects =
+                self.conclusions(|program| &program.forward, &doubted, u64::MAX, unexamined)?;
             fallen.extend(doubted);
         }
-        self.set_holding(&fallen, false);
-        self.changed.extend(&fallen);
-        let premises = Premises::AnyOne { fallen: u32::try_from(fallen.len()).unwrap_or(u32::MAX) };
-        let restored =
-            self.sift(&fallen, |search, triple| search.is_derivable(triple, premises))?;
-        self.set_holding(&restored, true);
-        Ok(restored)
+        for (triple, worlds) in &fallen {
+            let (fact, atlas) = self.facts.entry(*triple);
+            atlas.remove(&mut fact.holds, worlds)?;
+            self.changed.push(*triple);
+        }
+        let premises = Premises::any_one(u32::try_from(fallen.len()).unwrap_or(u32::MAX));
+        let restored = subtract(&fallen, &self.underivable(&fallen, premises)?)?;
+        self.establish(&restored).map(|()| restored)
     }
 
     /// Step 3.
-    fn derive(&mut self, mut news: Vec<IdTriple>) -> Result<()> {
+    fn derive(&mut self, mut news: Vec<Held>) -> Result<()> {
         while !news.is_empty() {
             news = self.round(|program| &program.forward, &news)?;
         }
         Ok(())
     }
 
-    /// Adds and returns what follows in one step from these facts, and did not hold.
-    fn round(&mut self, plans: Plans, premises: &[IdTriple]) -> Result<Vec<IdTriple>> {
-        let news = self.conclusions(plans, premises, self.room, |search, triple| {
-            !search.fact(triple).is_some_and(|fact| fact.holds)
+    /// Adds and returns what follows in one step from these facts, where it did not hold.
+    fn round(&mut self, plans: Plans, premises: &[Held]) -> Result<Vec<Held>> {
+        let news = self.conclusions(plans, premises, self.room, |search, triple, worlds| {
+            match search.fact(triple).map_or(Worlds::NONE, |fact| fact.holds) {
+                Worlds::ALL => Ok(Context::NOWHERE),
+                Worlds::NONE => Ok(worlds.clone()),
+                holds => worlds.difference(search.context(holds)),
+            }
         })?;
         self.room = self
             .room
             .checked_sub(news.len() as u64)
             .ok_or_else(|| runaway("infer more", self.limit, "statements"))?;
-        self.set_holding(&news, true);
-        self.changed.extend(&news);
-        Ok(news)
+        self.changed.extend(news.iter().map(|(triple, _)| triple));
+        self.establish(&news).map(|()| news)
     }
 
-    fn set_holding(&mut self, triples: &[IdTriple], holds: bool) {
-        for triple in triples {
-            self.facts.entry(*triple).holds = holds;
-        }
-    }
-
-    /// The conclusions from these premises that pass a test; or more than `most` of them.
-    fn conclusions(
-        &mut self,
-        plans: Plans,
-        premises: &[IdTriple],
-        most: u64,
-        test: impl Fn(&mut Search<'_>, IdTriple) -> bool,
-    ) -> Result<Vec<IdTriple>> {
-        self.index(plans);
-        let found = self.search(|search| {
-            let mut found = FxHashSet::default();
-            let _ = premises.iter().try_for_each(|premise| {
-                search.conclusions(plans(search.program), *premise, |search, conclusion| {
-                    if !found.contains(&conclusion) && test(search, conclusion) {
-                        found.insert(conclusion);
-                    }
-                    let is_enough = found.len() as u64 > most || search.wanted.len() > MOST_WANTED;
-                    if is_enough { Break(()) } else { Continue(()) }
-                })
-            });
-            found
-        })?;
-        let mut found: Vec<_> = found.into_iter().collect();
-        found.sort_unstable();
-        Ok(found)
-    }
-
-    fn sift(
-        &mut self,
-        triples: &[IdTriple],
-        test: impl Fn(&mut Search<'_>, IdTriple) -> bool,
-    ) -> Result<Vec<IdTriple>> {
-        self.search(|search| {
-            triples.iter().copied().filter(|triple| test(search, *triple)).collect()
+    fn establish(&mut self, facts: &[Held]) -> Result<()> {
+        facts.iter().try_for_each(|(triple, worlds)| {
+            let (fact, atlas) = self.facts.entry(*triple);
+            atlas.add(&mut fact.holds, worlds)
         })
     }
 
@@ -240,9 +216,11 @@ impl Reasoner {
                 facts: &self.facts,
                 wanted: Vec::new(),
                 fuel: self.fuel,
+                failure: None,
             };
             let result = run(&mut search);
-            let Search { wanted, fuel, .. } = search;
+            let Search { wanted, fuel, failure, .. } = search;
+            failure.map_or(Ok(()), Err)?;
             self.fuel = fuel;
             if fuel == 0 {
                 return Err(runaway("take more work", work_allowed(self.limit), "steps"));
@@ -263,7 +241,7 @@ impl Reasoner {
             probes.sort_unstable();
             probes.dedup();
             let rows = store.fetch(probes.clone())?;
-            self.facts.learn(probes, rows);
+            self.facts.learn(probes, rows)?;
         }
         Ok(())
     }

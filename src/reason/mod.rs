@@ -5,15 +5,17 @@
 //! time. So the same code computes a first closure, keeps one up to date at a cost that follows the
 //! change, and replays a history.
 //!
-//! A fact here holds or does not. Contexts will make that a set of worlds, to be intersected where
-//! `search` matches a premise and united where `maintain` derives a fact again.
+//! A fact holds in a set of worlds. A conclusion holds where all its premises do, and its
+//! derivations unite. So each world has the closure of its snapshot, and none is ever listed.
 
+mod atlas;
 mod facts;
 mod maintain;
 mod program;
 mod prove;
 mod remote;
 mod replay;
+mod rounds;
 mod search;
 
 pub(crate) use maintain::{Delta, Reasoner};

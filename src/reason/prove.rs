@@ -2,6 +2,7 @@
 //!
 //! Nothing about support is stored. The search goes backwards from the goal, breadth first, and a
 //! statement is proved once all premises of one of its derivations are, so no proof is circular.
+//! A proof is for one world, and its facts must come from a view of that.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow::{Break, Continue};
@@ -9,9 +10,10 @@ use std::ops::ControlFlow::{Break, Continue};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reasoner;
-use super::facts::Ground;
+use super::atlas::Worlds;
 use super::search::{Premises, Search};
 use crate::Result;
+use crate::context::Context;
 use crate::model::IdTriple;
 use crate::store::probes::{Probe, Reach};
 
@@ -40,8 +42,8 @@ impl Reasoner {
     pub(crate) fn prove(&mut self, goal: IdTriple) -> Result<Vec<(IdTriple, Derivation)>> {
         self.index(|program| &program.backward);
         // A statement about a hub can have very many derivations, and almost any will do.
-        match self.prove_with(goal, Premises::AnyOne { fallen: FEW })? {
-            steps if steps.is_empty() => self.prove_with(goal, Premises::Any),
+        match self.prove_with(goal, Premises::any_one(FEW))? {
+            steps if steps.is_empty() => self.prove_with(goal, Premises::ANY),
             steps => Ok(steps),
         }
     }
@@ -56,9 +58,9 @@ impl Reasoner {
         while !queue.is_empty() && !proofs.proved.contains_key(&goal) {
             let goals: Vec<_> = queue.drain(..queue.len().min(BREADTH)).collect();
             // An axiom may be asserted too, and then someone answers for it.
-            let axioms = goals.iter().filter(|goal| {
-                self.facts.get(**goal).is_some_and(|fact| fact.ground == Some(Ground::Axiom))
-            });
+            let axioms = goals
+                .iter()
+                .filter(|goal| self.facts.get(**goal).is_some_and(|fact| fact.is_axiom));
             self.ask(axioms.map(|&pattern| Probe { pattern, reach: Reach::All }).collect())?;
             let direct = self.search(|search| {
                 goals.iter().map(|goal| direct(search, *goal)).collect::<Vec<_>>()
@@ -84,24 +86,24 @@ impl Reasoner {
 
 /// The answer for a goal that needs no inferred premise, or that does not hold.
 fn direct(search: &mut Search<'_>, goal: IdTriple) -> Option<Vec<Derivation>> {
-    match search.fact(goal).map(|fact| fact.ground) {
+    match search.fact(goal) {
         None => Some(Vec::new()),
-        Some(Some(Ground::Asserted)) => Some(vec![Derivation::Asserted]),
-        Some(Some(Ground::Axiom)) => Some(vec![Derivation::Axiom]),
-        Some(None) => {
-            Some(derivations(search, goal, Premises::Ground)).filter(|found| !found.is_empty())
+        Some(fact) if fact.asserted != Worlds::NONE => Some(vec![Derivation::Asserted]),
+        Some(fact) if fact.is_axiom => Some(vec![Derivation::Axiom]),
+        Some(_) => {
+            Some(derivations(search, goal, Premises::GROUND)).filter(|found| !found.is_empty())
         }
     }
 }
 
 fn derivations(search: &mut Search<'_>, goal: IdTriple, premises: Premises) -> Vec<Derivation> {
     let mut found = Vec::new();
-    let _ = search.derivations(goal, premises, |plan, bindings| {
+    let _ = search.derivations(&(goal, Context::EVERYWHERE), premises, |_, plan, bindings, _| {
         let filled = plan.rule.premises.iter().map(|atom| bindings.fill(atom)).collect();
         found.push(Derivation::Rule { name: plan.rule.name.clone(), premises: filled });
-        match premises {
-            Premises::Any => Continue(()),
-            Premises::AnyOne { .. } if found.len() < FEW as usize => Continue(()),
+        match premises.reach {
+            Reach::All => Continue(()),
+            Reach::Some(_) if found.len() < FEW as usize => Continue(()),
             _ => Break(()),
         }
     });

@@ -3,13 +3,10 @@
 use futures_util::future::try_join;
 use tokio::sync::{mpsc, oneshot};
 
-use crate::model::{IdTriple, Origin};
-use crate::store::probes::{self, Probe};
+use crate::store::probes::{self, Probe, Rows};
 use crate::store::{Tx, View};
 use crate::task::blocking;
 use crate::{Error, Result};
-
-type Rows = Vec<(IdTriple, Origin)>;
 
 pub(crate) struct Remote(mpsc::Sender<(Vec<Probe>, oneshot::Sender<Rows>)>);
 

@@ -6,40 +6,26 @@ use std::fmt;
 use async_stream::try_stream;
 use chrono::{DateTime, Utc};
 use oxrdf::{BlankNode, Quad, QuadRef};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::apply::ChangeSet;
 use super::blank_labels::{FreshLabels, is_random};
 use super::inference::Derived;
 use super::{Branch, Stream, WriteOptions};
+use crate::context::{Context, World};
 use crate::formats::check_quad;
 use crate::model::{
-    Action, Counts, IdQuad, Losses, Origin, Pattern, Prefixes, Provenance, Statements, TermId, Uid,
-    UpdateKind, blank_nodes_mut,
+    Action, Counts, Losses, Pattern, Prefixes, Provenance, Statements, TermId, Uid, UpdateKind,
+    blank_nodes_mut,
 };
 use crate::store::ancestry::Clock;
 use crate::store::branches::Lineage;
 use crate::store::setups::Setup;
-use crate::store::{
-    Access, Schema, TermSet, Tx, View, dictionary, history, prefixes, rows, updates,
-};
+use crate::store::{Access, Schema, TermSet, Tx, View, dictionary, history, prefixes, updates};
 use crate::{Error, Result};
 
 /// How many changes wait in memory before they are sent.
 const MOST_PENDING: usize = 100_000;
-
-/// Changes in order, with provisional ids.
-#[derive(Default)]
-pub(super) struct ChangeSet {
-    pub(super) terms: TermSet,
-    pub(super) changes: Vec<(Action, IdQuad)>,
-}
-
-impl ChangeSet {
-    pub(super) fn push(&mut self, action: Action, quad: QuadRef<'_>) -> Result<()> {
-        self.changes.push((action, self.terms.quad(quad)?));
-        Ok(())
-    }
-}
 
 /// One update in the making. Only its net effect is recorded, and only if it is committed.
 ///
@@ -117,11 +103,20 @@ impl Batch {
         })
     }
 
-    /// Adds a statement. Adding one that is there changes nothing.
+    /// Adds a statement, in every world. Adding one that is there changes nothing.
     ///
     /// A blank node that was read from the repository, or made by `BlankNode::default`, keeps its
     /// label. Any other label stands for a new node, within this batch.
     pub async fn add<'a>(&mut self, quad: impl Into<QuadRef<'a>>) -> Result<()> {
+        self.add_in(quad, &Context::EVERYWHERE).await
+    }
+
+    /// As [`add`](Self::add), in some worlds. Where else the statement holds, it stays.
+    pub async fn add_in<'a>(
+        &mut self,
+        quad: impl Into<QuadRef<'a>>,
+        context: &Context,
+    ) -> Result<()> {
         let mut quad = check_quad(quad.into().into_owned())?;
         for node in blank_nodes_mut(&mut quad) {
             if !self.nodes.contains_key(node) {
@@ -133,61 +128,50 @@ impl Batch {
                 );
             }
         }
-        self.push(Action::Add, quad).await
+        self.push(Action::Add, quad, context).await
     }
 
-    /// Removes a statement. Removing one that is not there changes nothing.
+    /// Removes a statement, from every world. Removing one that is not there changes nothing.
     pub async fn remove<'a>(&mut self, quad: impl Into<QuadRef<'a>>) -> Result<()> {
-        self.push(Action::Remove, quad.into().into_owned()).await
+        self.remove_in(quad, &Context::EVERYWHERE).await
     }
 
-    /// The statements that match a pattern, with the batch's changes so far and what follows from them.
+    /// Removes a statement from some worlds. Where else it holds, it stays.
+    pub async fn remove_in<'a>(
+        &mut self,
+        quad: impl Into<QuadRef<'a>>,
+        context: &Context,
+    ) -> Result<()> {
+        self.push(Action::Remove, quad.into().into_owned(), context).await
+    }
+
+    /// As [`State::statements`](super::State::statements), with the batch's changes so far and
+    /// what follows from them.
     pub fn statements(&mut self, mut pattern: Pattern) -> Stream<'_, Quad> {
         self.rename(pattern.blank_nodes_mut());
         Box::pin(try_stream! {
             self.flush(pattern.statements != Statements::Explicit).await?;
-            let rows = self.next.matching(&mut self.tx, &pattern).await?;
+            let present = self.next.in_world(&mut self.tx, &World::default()).await?;
+            let rows = present.matching(&mut self.tx, &pattern).await?;
             for await quad in rows.quads(&mut self.tx, false) {
                 yield quad?;
             }
         })
     }
 
-    /// Sends changes whose terms may be new.
-    pub(super) async fn apply_set(&mut self, set: ChangeSet) -> Result<()> {
-        let changes = last_of_each(set.changes);
-        let added = changes.iter().filter(|(action, _)| *action == Action::Add);
-        let needed: FxHashSet<_> = added.flat_map(|(_, quad)| quad.terms()).collect();
-        let ids = dictionary::store(&mut self.tx, set.terms, |term| needed.contains(&term)).await?;
-        self.apply(
-            changes
-                .into_iter()
-                .filter_map(|(action, quad)| Some((action, ids.quad(quad)?)))
-                .collect(),
-        )
-        .await
-    }
-
-    /// Sends changes to explicit statements. Of several to one statement, the last counts.
-    pub(super) async fn apply(&mut self, changes: Vec<(Action, IdQuad)>) -> Result<()> {
-        let changes = last_of_each(changes);
-        let only = |wanted| {
-            changes.iter().filter(|(action, _)| *action == wanted).map(|(_, quad)| *quad).collect()
-        };
-        let (remove, add): (Vec<_>, Vec<_>) = (only(Action::Remove), only(Action::Add));
-        drop(changes);
-        let removed = rows::end(&mut self.tx, &self.next, Origin::Explicit, &remove).await?;
-        let added = rows::start(&mut self.tx, &self.next, Origin::Explicit, &add).await?;
-        self.counts.removed += removed.len() as u64;
-        self.counts.added += added.len() as u64;
-        self.rounds += 1;
-        if !self.derived.is_off() {
-            if matches!(self.kind, UpdateKind::Edit | UpdateKind::Patch | UpdateKind::Sparql) {
-                self.note_removals(&remove, &removed);
+    /// As [`statements`](Self::statements), of all worlds, with the contexts.
+    pub fn statements_with_contexts(
+        &mut self,
+        mut pattern: Pattern,
+    ) -> Stream<'_, (Quad, Context)> {
+        self.rename(pattern.blank_nodes_mut());
+        Box::pin(try_stream! {
+            self.flush(pattern.statements != Statements::Explicit).await?;
+            let rows = self.next.matching(&mut self.tx, &pattern).await?;
+            for await row in rows.quads_with_contexts(&mut self.tx, false) {
+                yield row?;
             }
-            self.derived.backlog.touched.extend(removed.into_iter().chain(added));
-        }
-        Ok(())
+        })
     }
 
     /// Says what the update is, if the user has not.
@@ -227,9 +211,14 @@ impl Batch {
         Ok(())
     }
 
-    pub(super) async fn push(&mut self, action: Action, mut quad: Quad) -> Result<()> {
+    pub(super) async fn push(
+        &mut self,
+        action: Action,
+        mut quad: Quad,
+        context: &Context,
+    ) -> Result<()> {
         self.rename(blank_nodes_mut(&mut quad));
-        self.pending.push(action, quad.as_ref())?;
+        self.pending.push(action, quad.as_ref(), context.clone())?;
         if self.pending.changes.len() >= MOST_PENDING {
             self.flush(false).await?;
         }
@@ -269,12 +258,4 @@ impl fmt::Debug for Batch {
             .field("uid", &self.next.uid())
             .finish_non_exhaustive()
     }
-}
-
-/// The last change to each statement, sorted by statement.
-fn last_of_each(mut changes: Vec<(Action, IdQuad)>) -> Vec<(Action, IdQuad)> {
-    changes.reverse();
-    changes.sort_by_key(|(_, quad)| *quad);
-    changes.dedup_by_key(|(_, quad)| *quad);
-    changes
 }

@@ -4,7 +4,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 
 use super::inference::Derived;
 use super::{Batch, WriteOptions};
-use crate::model::{AuditAction, Losses, Origin, Outcome, Uid, show_time};
+use crate::model::{AuditAction, Counts, Losses, Origin, Outcome, Uid, show_time};
 use crate::store::gaps::{self, Gap};
 use crate::store::updates::{self, NewUpdate};
 use crate::store::{View, audit, dictionary, labels, rows, statistics};
@@ -19,7 +19,7 @@ impl Batch {
         self.flush(true).await?;
         self.explain_survivors().await?;
         let before = self.branch.view(self.branch.head());
-        if self.rounds.max(self.derived.rounds) > 1 {
+        if self.rounds.max(self.derived.rounds) > 1 || self.may_have_shifted_derived_rows() {
             self.squash().await?;
         }
         let has_new_setup = self.derived.setup != self.derived.stored_setup;
@@ -59,6 +59,13 @@ impl Batch {
         Ok(outcome)
     }
 
+    /// A derived statement that only gains or only loses worlds has been counted both ways.
+    fn may_have_shifted_derived_rows(&self) -> bool {
+        let does_both = |counts: Counts| counts.added > 0 && counts.removed > 0;
+        self.next.has_dimensions()
+            && (does_both(self.derived.inferred) || does_both(self.derived.imported))
+    }
+
     /// Later rounds may have undone earlier ones.
     async fn squash(&mut self) -> Result<()> {
         rows::squash(&mut self.tx, self.branch.id(), self.next.uid()).await?;
@@ -69,8 +76,7 @@ impl Batch {
             (Origin::Imported, imported),
         ] {
             if !counts.is_empty() {
-                *counts =
-                    rows::count(&mut self.tx, self.branch.id(), self.next.uid(), origin).await?;
+                *counts = rows::count(&mut self.tx, &self.branch, self.next.uid(), origin).await?;
             }
         }
         Ok(())

@@ -8,13 +8,14 @@ use oxrdf::{NamedNodeRef, Quad};
 use super::export::PIECE;
 use super::resolve::Resolved;
 use super::{State, Stream};
+use crate::context::Context;
 use crate::formats::blank::Group;
 use crate::formats::diff::sparql::UpdateWriter;
 use crate::formats::diff::{DiffFormat, Outline, Style};
 use crate::formats::patch;
 use crate::model::{Action, Change, Counts, IdQuad, Pattern, Statements, TermId};
 use crate::store::dictionary::Terms;
-use crate::store::{Relation, Tx, prefixes, reads};
+use crate::store::{Relation, Tx, Worlds, prefixes, reads};
 use crate::{Error, Result};
 
 const NAMING: [NamedNodeRef<'_>; 2] =
@@ -87,8 +88,16 @@ impl Diff {
         if self.from.schema.name() != self.to.schema.name() {
             return Err(Error::invalid("the two states are of different repositories"));
         }
-        let (mut tx, from) = self.from.read().await?;
-        let to = self.to.resolve(&mut tx).await?;
+        let (mut tx, mut from) = self.from.read_whole().await?;
+        let mut to = self.to.resolve(&mut tx).await?;
+        if let Some(world) = self.from.world().or(self.to.world()) {
+            from = from.in_world(&mut tx, world).await?;
+            match self.to.world().filter(|other| *other != world) {
+                Some(other) => to = to.in_world(&mut tx, other).await?,
+                // The present must be the same for both.
+                None => to.branch.worlds = from.branch.worlds.clone(),
+            }
+        }
         let rows = from.view().difference(&to.view(), self.pattern.statements);
         let rows =
             rows.matching(&mut tx, &self.pattern.clone().statements(Statements::All)).await?;
@@ -107,7 +116,7 @@ impl Open {
         let style = match format {
             DiffFormat::Patch => {
                 out.push_str(patch::BEGIN);
-                return Ok(Renderer::Patch);
+                return Ok(Renderer::Patch(patch::Writer::default()));
             }
             DiffFormat::Sparql => {
                 let touched = blank_nodes(rows.with_blank_nodes().ids(tx).await?);
@@ -133,7 +142,7 @@ impl Open {
 
 enum Renderer {
     Outline(Box<Outline>),
-    Patch,
+    Patch(patch::Writer),
     /// With the groups of blank nodes to insert at the end.
     Sparql(UpdateWriter, Vec<Quad>),
 }
@@ -143,7 +152,8 @@ impl Renderer {
         let Quad { subject, object, graph_name, .. } = &change.quad;
         match self {
             Self::Outline(outline) => outline.push(change, out),
-            Self::Patch => patch::write(change, out),
+            Self::Patch(writer) => writer.write(change, out),
+            Self::Sparql(..) if !change.context.is_everywhere() => return Err(has_contexts()),
             Self::Sparql(..)
                 if subject.is_blank_node()
                     || object.is_blank_node()
@@ -156,10 +166,13 @@ impl Renderer {
     fn finish(self, out: &mut String) -> Result<()> {
         match self {
             Self::Outline(outline) => outline.finish(out),
-            Self::Patch => out.push_str(patch::COMMIT),
+            Self::Patch(_) => out.push_str(patch::COMMIT),
             Self::Sparql(mut writer, new_groups) => {
                 for quad in new_groups {
-                    writer.push(&Change { action: Action::Add, quad }, out)?;
+                    writer.push(
+                        &Change { action: Action::Add, quad, context: Context::EVERYWHERE },
+                        out,
+                    )?;
                 }
                 writer.finish(out);
             }
@@ -182,11 +195,20 @@ async fn decoded_groups(
     statements: Statements,
     nodes: &[TermId],
 ) -> Result<Vec<Vec<Quad>>> {
-    let quads = reads::blank_groups(tx, &state.view(), statements, nodes).await?;
+    let rows = reads::blank_groups(tx, &state.view(), statements, nodes).await?;
+    if state.branch.worlds == Worlds::All && rows.iter().any(|(_, held)| !held.is_everywhere()) {
+        return Err(has_contexts());
+    }
+    let quads: Vec<_> = rows.into_iter().map(|(quad, _)| quad).collect();
     let ids: Vec<_> = quads.iter().flat_map(|quad| quad.terms()).collect();
     let terms = Terms::load(tx, ids).await?;
     Group::split(quads)
         .iter()
         .map(|group| group.quads().iter().map(|quad| terms.quad(*quad)).collect())
         .collect()
+}
+
+fn has_contexts() -> Error {
+    Error::invalid("some of the changes are for some worlds only, which standard SPARQL cannot say")
+        .with_hint("use --format patch, which keeps contexts, or choose a world with --world")
 }

@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use oxrdf::Term;
 
 use super::{Batch, Branch, State, WriteOptions};
+use crate::context::Context;
 use crate::formats::rules;
-use crate::model::difference;
 use crate::model::rule::{Class, Guard, Rule};
 use crate::model::{
-    Counts, IdQuad, IdTriple, Origin, Outcome, Settings, Statements, TermId, UpdateKind,
+    Counts, Held, IdQuad, Origin, Outcome, Settings, Statements, TermId, UpdateKind,
 };
 use crate::reason::{self, Delta, Program, Reasoner};
 use crate::store::setups::{OntologyId, Setup};
@@ -37,8 +37,8 @@ pub(super) struct Derived {
     pub(super) inferred: Counts,
     pub(super) imported: Counts,
     /// The first few statements to remove: those that were explicit, and those that may be derived.
-    pub(super) retracted: Vec<IdQuad>,
-    pub(super) survivors: Vec<IdQuad>,
+    pub(super) retracted: Vec<(IdQuad, Context)>,
+    pub(super) survivors: Vec<(IdQuad, Context)>,
 }
 
 impl Derived {
@@ -66,11 +66,21 @@ impl Derived {
 pub(super) struct Backlog {
     /// The statements asserted or retracted.
     pub(super) touched: Vec<IdQuad>,
+    /// The retracted ones, with the worlds that they lost.
+    lost: Vec<Held>,
     /// Whether nothing can be taken to be up to date: the rules are new, or the state is the first.
     pub(super) is_everything: bool,
     /// Whether to follow the imports anew, and whether to read the ontologies again too.
     pub(super) has_new_imports: bool,
     pub(super) rereads: bool,
+}
+
+impl Backlog {
+    /// Takes the asserted statements that have lost worlds, with those, and the ones that gained some.
+    pub(super) fn note(&mut self, lost: Vec<(IdQuad, Context)>, gained: Vec<IdQuad>) {
+        self.touched.extend(lost.iter().map(|(quad, _)| *quad).chain(gained));
+        self.lost.extend(lost.into_iter().map(|(quad, worlds)| (quad.triple(), worlds)));
+    }
 }
 
 impl Branch {
@@ -103,7 +113,7 @@ impl Branch {
 impl State {
     /// The settings that held in this state.
     pub async fn settings(&self) -> Result<Settings> {
-        let (mut tx, state) = self.read().await?;
+        let (mut tx, state) = self.read_whole().await?;
         Ok(state.setup(&mut tx).await?.settings)
     }
 }
@@ -118,17 +128,16 @@ impl Batch {
             return Ok(());
         }
         self.derived.rounds += 1;
-        let imported = self.follow_imports(&backlog).await?;
-        backlog.touched.extend(imported);
+        self.follow_imports(&mut backlog).await?;
         let is_large = backlog.touched.len() > SMALL_CHANGE
             && backlog.touched.len() as u64
                 > statistics::estimated_statements(&mut self.tx).await? / 20;
         let Delta { born, died } = match self.derived.setup.settings.infers() {
             false if backlog.is_everything => {
-                Delta { died: self.triples(Statements::Inferred).await?, born: Vec::new() }
+                Delta::between(self.triples(Statements::Inferred).await?, Vec::new())
             }
             true if backlog.is_everything || is_large => self.infer_everything().await?,
-            true if !backlog.touched.is_empty() => match self.infer_from(&backlog.touched).await {
+            true if !backlog.touched.is_empty() => match self.infer_from(backlog).await {
                 // Withdrawing much can be more work than starting over.
                 Err(error) if error.kind() == ErrorKind::Limit && self.counts.removed > 0 => {
                     self.infer_everything().await?
@@ -137,19 +146,22 @@ impl Batch {
             },
             _ => return Ok(()),
         };
-        let [born, died] = [born, died]
-            .map(|triples| triples.into_iter().map(IdQuad::in_default_graph).collect::<Vec<_>>());
+        let born: Vec<_> = born
+            .into_iter()
+            .map(|(triple, worlds)| (IdQuad::in_default_graph(triple), worlds))
+            .collect();
+        let died: Vec<_> = died.into_iter().map(IdQuad::in_default_graph).collect();
         self.write_derived(Origin::Inferred, &born, &died).await
     }
 
     pub(super) async fn write_derived(
         &mut self,
         origin: Origin,
-        born: &[IdQuad],
+        born: &[(IdQuad, Context)],
         died: &[IdQuad],
     ) -> Result<()> {
         rows::end(&mut self.tx, &self.next, origin, died).await?;
-        rows::append(&mut self.tx, &self.next, origin, born).await?;
+        rows::append_in(&mut self.tx, &self.next, origin, born).await?;
         let counts = if origin == Origin::Inferred {
             &mut self.derived.inferred
         } else {
@@ -161,12 +173,12 @@ impl Batch {
         Ok(())
     }
 
-    async fn infer_from(&mut self, touched: &[IdQuad]) -> Result<Delta> {
+    async fn infer_from(&mut self, Backlog { touched, lost, .. }: Backlog) -> Result<Delta> {
         let program = compile(&mut self.tx, &self.derived.setup.settings, true).await?;
         let touched: Vec<_> = touched.iter().map(|quad| quad.triple()).collect();
         let limit = self.limit_for(touched.len());
         let mut delta = reason::serve(&mut self.tx, &self.next, move |store| {
-            Reasoner::on_store(program, store, limit).catch_up(touched)
+            Reasoner::on_store(program, store, limit).catch_up(touched, lost)
         })
         .await?;
         delta.born.sort_unstable();
@@ -184,8 +196,8 @@ impl Batch {
         let limit = self.limit_for(asserted.len()).saturating_add(stored.len() as u64);
         blocking(move || {
             let inferred = Reasoner::in_memory(program, &asserted, limit)?.1.born;
-            let (died, born) = difference(stored, inferred);
-            Ok(Delta { born, died })
+            drop(asserted);
+            Ok(Delta::between(stored, inferred))
         })
         .await
     }
@@ -198,16 +210,9 @@ impl Batch {
             .saturating_add(INFERRED_PER_ASSERTED * asserted as u64)
     }
 
-    async fn triples(&mut self, statements: Statements) -> Result<Vec<IdTriple>> {
-        Ok(self
-            .next
-            .visible()
-            .of(statements)
-            .ids(&mut self.tx)
-            .await?
-            .into_iter()
-            .map(IdQuad::triple)
-            .collect())
+    async fn triples(&mut self, statements: Statements) -> Result<Vec<Held>> {
+        let rows = self.next.visible().of(statements).ids_with_contexts(&mut self.tx).await?;
+        Ok(rows.into_iter().map(|(quad, context)| (quad.triple(), context)).collect())
     }
 }
 

@@ -2,16 +2,18 @@
 //!
 //! An ontology is read when a statement first imports it, and stays as it was read until no
 //! statement imports it or a user asks for it to be read again. Its statements are in the default
-//! graph, except while the same statement is explicit there.
+//! graph, except while the same statement is explicit there. They hold in the worlds in which a
+//! statement imports them.
 
 use futures_util::TryStreamExt;
 use oxrdf::NamedNode;
 
-use super::import_walk::{IMPORTS, Walk};
+use super::import_walk::{Holdings, IMPORTS, Walk};
 use super::inference::Backlog;
 use super::resolve::Resolved;
 use super::upload::Upload;
 use super::{Batch, Branch, Export, Import, State, WriteOptions};
+use crate::context::subtract;
 use crate::formats::{Format, Source};
 use crate::model::{
     IdQuad, Location, Ontology, Origin, Outcome, Statements, TermId, UpdateKind, difference,
@@ -39,9 +41,9 @@ impl Branch {
 impl State {
     /// The ontologies that the state imports, directly or through others, resolved or not.
     pub async fn ontologies(&self) -> Result<Vec<Ontology>> {
-        let (mut tx, state) = self.read().await?;
+        let (mut tx, state) = self.read_whole().await?;
         let held = state.setup(&mut tx).await?.ontologies;
-        let reached = Walk::through(&mut tx, &state.view(), &held).await?;
+        let reached = Walk::from(&mut tx, &state.view()).await?.reach(&mut tx, &held).await?;
         Ok(reached
             .into_iter()
             .map(|(iri, held)| Ontology { iri, location: held.map(|(_, location)| location) })
@@ -50,9 +52,10 @@ impl State {
 }
 
 impl Batch {
-    /// Brings the imported statements up to date, and returns those that came or went.
-    pub(super) async fn follow_imports(&mut self, backlog: &Backlog) -> Result<Vec<IdQuad>> {
+    /// Brings the imported statements up to date, and adds those that changed to the backlog.
+    pub(super) async fn follow_imports(&mut self, backlog: &mut Backlog) -> Result<()> {
         let before = self.derived.setup.ontologies.clone();
+        let mut may_have_moved = false;
         if !self.derived.setup.settings.follows_imports {
             self.derived.setup.ontologies.clear();
         } else if backlog.is_everything
@@ -60,32 +63,30 @@ impl Batch {
             || self.touches_imports(&backlog.touched).await?
         {
             self.derived.setup.ontologies = self.resolve_imports(backlog.rereads).await?;
+            may_have_moved = self.next.has_dimensions();
         }
-        if before.is_empty() && self.derived.setup.ontologies.is_empty() {
-            return Ok(Vec::new());
+        let (tx, held) = (&mut self.tx, &self.derived.setup.ontologies);
+        if before.is_empty() && held.is_empty() {
+            return Ok(());
         }
-        let visible = self.next.visible();
-        let mut relations = [
-            setups::statements_of(&self.derived.setup.ontologies),
-            visible.clone().of(Statements::Explicit),
-            visible.of(Statements::Imported),
-        ];
-        let tx = &mut self.tx;
-        let [offered, explicit, stored] = &mut relations;
-        let (offered, stored) = if backlog.is_everything || self.derived.setup.ontologies != before
-        {
-            (offered.ids(tx).await?, stored.ids(tx).await?)
-        } else {
-            (offered.among(tx, &backlog.touched).await?, stored.among(tx, &backlog.touched).await?)
+        let [explicit, stored] = [Statements::Explicit, Statements::Imported]
+            .map(|origin| self.next.visible().of(origin));
+        let is_whole = backlog.is_everything || may_have_moved || *held != before;
+        let only = (!is_whole).then_some(&backlog.touched[..]);
+        let offered = Holdings::of(tx, &self.next, held).await?.statements(tx, only).await?;
+        let stored = match only {
+            Some(touched) => stored.among(tx, touched).await?,
+            None => stored.ids_with_contexts(tx).await?,
         };
         let shadowed = if backlog.is_everything {
-            explicit.ids(tx).await?
+            explicit.ids_with_contexts(tx).await?
         } else {
-            explicit.among(tx, &offered).await?
+            explicit.among(tx, &offered.iter().map(|(quad, _)| *quad).collect::<Vec<_>>()).await?
         };
-        let (died, born) = difference(stored, difference(offered, shadowed).0);
-        self.write_derived(Origin::Imported, &born, &died).await?;
-        Ok([born, died].concat())
+        let (died, born) = difference(stored, subtract(&offered, &shadowed)?);
+        backlog.note(subtract(&died, &born)?, born.iter().map(|(quad, _)| *quad).collect());
+        let died: Vec<_> = died.into_iter().map(|(quad, _)| quad).collect();
+        self.write_derived(Origin::Imported, &born, &died).await
     }
 
     /// For a batch that takes statements from another state: takes the ontologies that they import

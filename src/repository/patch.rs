@@ -1,10 +1,12 @@
 //! Applying an RDF Patch.
 
 use oxrdf::NamedNode;
+use tokio::runtime::Handle;
 
-use super::batch::ChangeSet;
+use super::apply::ChangeSet;
 use super::{Batch, Branch, WriteOptions};
 use crate::Result;
+use crate::context::{Dimension, Dimensions};
 use crate::formats::Source;
 use crate::formats::patch::{self, Row};
 use crate::model::{Outcome, UpdateKind};
@@ -13,8 +15,13 @@ use crate::task::blocking;
 impl Branch {
     /// Applies an RDF Patch as one update. Its blank-node labels are the store's own.
     pub async fn patch(&self, source: Source, options: WriteOptions) -> Result<Outcome> {
-        let (changes, bindings) = blocking(|| read(source)).await?;
+        let (this, runtime) = (self.clone(), Handle::current());
+        let Patch { changes, bindings, dimensions } =
+            blocking(move || read(source, &|| runtime.block_on(this.dimensions()))).await?;
         let mut batch = Batch::begin(self, UpdateKind::Patch, options).await?;
+        for dimension in &dimensions {
+            batch.add_dimension(dimension).await?;
+        }
         batch.apply_set(changes).await?;
         if !bindings.is_empty() {
             batch
@@ -33,15 +40,21 @@ impl Branch {
     }
 }
 
-type Bindings = Vec<(String, Option<NamedNode>)>;
+#[derive(Default)]
+struct Patch {
+    changes: ChangeSet,
+    bindings: Vec<(String, Option<NamedNode>)>,
+    dimensions: Vec<Dimension>,
+}
 
-fn read(source: Source) -> Result<(ChangeSet, Bindings)> {
-    let (mut set, mut bindings) = (ChangeSet::default(), Bindings::new());
-    let mut at_begin = (0, 0);
-    patch::read(source, |row| {
+fn read(source: Source, stored: &dyn Fn() -> Result<Dimensions>) -> Result<Patch> {
+    let (mut patch, mut at_begin) = (Patch::default(), (0, 0));
+    patch::read(source, stored, |row| {
+        let Patch { changes: set, bindings, dimensions } = &mut patch;
         match row {
-            Row::Change(change) => set.push(change.action, change.quad.as_ref())?,
+            Row::Change(change) => set.push(change.action, change.quad.as_ref(), change.context)?,
             Row::Prefix(prefix, namespace) => bindings.push((prefix, namespace)),
+            Row::Dimension(dimension) => dimensions.push(dimension),
             Row::Begin => at_begin = (set.changes.len(), bindings.len()),
             Row::Abort => {
                 set.changes.truncate(at_begin.0);
@@ -50,5 +63,5 @@ fn read(source: Source) -> Result<(ChangeSet, Bindings)> {
         }
         Ok(())
     })?;
-    Ok((set, bindings))
+    Ok(patch)
 }

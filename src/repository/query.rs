@@ -12,10 +12,11 @@ use tokio::time::Instant;
 
 use super::resolve::Resolved;
 use super::{Answer, Batch, State, Stream};
+use crate::context::World;
 use crate::model::{BranchName, Revision};
 use crate::query::{Engine, Form, Revisions, Snapshot, Sparql, gather, row_weight};
 use crate::store::solutions::Row;
-use crate::store::{Link, Tx};
+use crate::store::{Link, Tx, Worlds};
 use crate::{Error, ErrorKind, Result};
 
 /// About how many bytes of rows cross between threads at a time.
@@ -64,9 +65,11 @@ impl State {
         let (this, deadline) = (self.clone(), Deadline::after(request.timeout));
         Box::pin(try_stream! {
             let (mut tx, watch) = deadline.bound(this.schema.begin_watched(request.timeout)).await?;
-            let home = deadline.bound(async { this.resolve(&mut tx).await?.snapshot(&mut tx).await }).await?;
+            let world = this.world().cloned().unwrap_or_default();
+            let home = async { this.resolve(&mut tx).await?.in_world(&mut tx, &world).await?.snapshot(&mut tx).await };
+            let home = deadline.bound(home).await?;
             let (sender, mut receiver) = mpsc::channel(2);
-            let revisions = Arc::new(OtherStates);
+            let revisions = Arc::new(OtherStates(home.branch.worlds.clone()));
             let mut running = pin!(Link::serve(&mut tx, move |link| work(&Engine { link, request, home, revisions }, &sender)));
             loop {
                 let next = async {
@@ -112,8 +115,10 @@ impl Batch {
         self.is_broken = true;
         let watch = self.schema.watch(&mut self.tx, request.timeout).await?;
         let is_union = self.derived.setup.settings.union_default_graph;
-        let home = Snapshot { view: self.next.clone(), branch: self.branch.clone(), is_union };
-        let revisions = Arc::new(OtherStates);
+        let mut branch = self.branch.clone();
+        branch.worlds = branch.worlds.choose(&mut self.tx, &World::default()).await?;
+        let home = Snapshot { view: branch.view(self.next.uid()), branch, is_union };
+        let revisions = Arc::new(OtherStates(home.branch.worlds.clone()));
         let running =
             Link::serve(&mut self.tx, move |link| work(&Engine { link, request, home, revisions }));
         let result = deadline.bound(running).await;
@@ -134,7 +139,8 @@ impl Resolved {
     }
 }
 
-struct OtherStates;
+/// They are read in the same worlds as the state that is asked.
+struct OtherStates(Worlds);
 
 impl Revisions for OtherStates {
     fn find(
@@ -143,9 +149,11 @@ impl Revisions for OtherStates {
         branch: BranchName,
         revision: Revision,
     ) -> BoxFuture<'_, Result<Snapshot>> {
-        Box::pin(
-            async move { Resolved::revision(tx, &branch, &revision).await?.snapshot(tx).await },
-        )
+        Box::pin(async move {
+            let mut state = Resolved::revision(tx, &branch, &revision).await?;
+            state.branch.worlds = self.0.clone();
+            state.snapshot(tx).await
+        })
     }
 }
 

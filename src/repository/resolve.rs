@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 
+use crate::context::World;
 use crate::model::{Anchor, BranchName, LabelName, Provenance, Revision, Uid};
 use crate::store::branches::Lineage;
 use crate::store::setups::Setup;
@@ -64,6 +65,12 @@ impl Resolved {
             ))
         };
         Self::uid(tx, self.branch.clone(), uid.ok_or_else(too_far)?).await
+    }
+
+    /// Narrows its views, and those of the states that are reached from it.
+    pub(super) async fn in_world(mut self, tx: &mut Tx, world: &World) -> Result<Self> {
+        self.branch.worlds = self.branch.worlds.choose(tx, world).await?;
+        Ok(self)
     }
 
     pub(super) async fn setup(&self, tx: &mut Tx) -> Result<Setup> {

@@ -7,6 +7,7 @@ use oxrdf::{GraphName, Quad};
 
 use super::resolve::Resolved;
 use super::{Diff, Stream};
+use crate::context::{Context, World};
 use crate::model::{
     Blame, BranchName, Lifetime, Pattern, Revision, Statements, Uid, Update, UpdateKind,
 };
@@ -18,12 +19,17 @@ use crate::{Error, ErrorKind, Result};
 ///
 /// It is a small value that holds no connection. It reads the same for ever, unless history
 /// control removes it; then its reads fail with [`ErrorKind::Removed`].
+///
+/// Where there are dimensions, statements are read in a [`World`]: by default the present, with any
+/// value for each dimension that is not a time. What comes with its context is read in all worlds.
+/// [`in_world`](Self::in_world) narrows both.
 #[derive(Clone, Debug)]
 pub struct State {
     pub(super) schema: Schema,
     branch: BranchName,
     branch_created: DateTime<Utc>,
     uid: Uid,
+    world: Option<World>,
 }
 
 impl State {
@@ -33,7 +39,19 @@ impl State {
             branch: state.branch.name.clone(),
             branch_created: state.branch.created,
             uid: state.uid,
+            world: None,
         }
+    }
+
+    /// The snapshot of the state in a world.
+    #[must_use]
+    pub fn in_world(self, world: World) -> Self {
+        Self { world: Some(world), ..self }
+    }
+
+    /// The world that it is read in, if one was given.
+    pub fn world(&self) -> Option<&World> {
+        self.world.as_ref()
     }
 
     /// The value of the branch's counter in this state.
@@ -63,6 +81,19 @@ impl State {
         })
     }
 
+    /// The statements that match a pattern, each with all worlds in which it holds. One comes once
+    /// for each origin that it has.
+    pub fn statements_with_contexts(&self, pattern: Pattern) -> Stream<'static, (Quad, Context)> {
+        let this = self.clone();
+        Box::pin(try_stream! {
+            let (mut tx, state) = this.read_as_given().await?;
+            let rows = state.view().visible().matching(&mut tx, &pattern).await?;
+            for await row in rows.quads_with_contexts(&mut tx, false) {
+                yield row?;
+            }
+        })
+    }
+
     /// How many statements match a pattern.
     pub async fn count(&self, pattern: Pattern) -> Result<u64> {
         let (mut tx, state) = self.read().await?;
@@ -72,14 +103,15 @@ impl State {
     /// Each graph that has statements, with their number. The default graph comes first.
     pub async fn graphs(&self, statements: Statements) -> Result<Vec<(GraphName, u64)>> {
         let (mut tx, state) = self.read().await?;
-        state.view().visible().of(statements).graphs(&mut tx).await
+        let pattern = Pattern::any().statements(statements);
+        state.view().matching(&mut tx, &pattern).await?.graphs(&mut tx).await
     }
 
     /// Every lifetime, up to this state, of the statements that match a pattern.
     pub fn history(&self, pattern: Pattern) -> Stream<'static, Lifetime> {
         let this = self.clone();
         Box::pin(try_stream! {
-            let (mut tx, state) = this.read().await?;
+            let (mut tx, state) = this.read_as_given().await?;
             let rows = state.view().periods().matching(&mut tx, &pattern).await?;
             for await lifetime in rows.lifetimes(&mut tx) {
                 yield lifetime?;
@@ -91,8 +123,8 @@ impl State {
     pub fn blame(&self, pattern: Pattern) -> Stream<'static, Blame> {
         let this = self.clone();
         Box::pin(try_stream! {
-            let (mut tx, state) = this.read().await?;
-            let rows = state.view().matching(&mut tx, &pattern).await?;
+            let (mut tx, state) = this.read_as_given().await?;
+            let rows = state.view().held_since(state.view().matching(&mut tx, &pattern).await?);
             for await blame in rows.blame(&mut tx, &state.branch) {
                 yield blame?;
             }
@@ -103,7 +135,7 @@ impl State {
     pub fn log(&self, limit: Option<u32>) -> Stream<'static, Update> {
         let this = self.clone();
         try_stream! {
-            let (mut tx, state) = this.read().await?;
+            let (mut tx, state) = this.read_whole().await?;
             for await update in updates::log(&mut tx, &state.branch, state.uid, limit) {
                 yield update?;
             }
@@ -118,29 +150,43 @@ impl State {
 
     /// The state that that update started from; for one that re-initialised, the empty state.
     pub async fn previous(&self) -> Result<Self> {
-        let (mut tx, state) = self.read().await?;
+        let (mut tx, state) = self.read_whole().await?;
         let last = updates::last(&mut tx, &state.branch, state.uid).await?;
-        if last.is_some_and(|update| update.kind == UpdateKind::Reinit) {
-            return Ok(Self::new(
-                &self.schema,
-                &Resolved::uid(&mut tx, state.branch, Uid::ZERO).await?,
-            ));
-        }
-        Ok(Self::new(&self.schema, &state.back(&mut tx, 1).await?))
+        let previous = if last.is_some_and(|update| update.kind == UpdateKind::Reinit) {
+            Resolved::uid(&mut tx, state.branch, Uid::ZERO).await?
+        } else {
+            state.back(&mut tx, 1).await?
+        };
+        Ok(Self { world: self.world.clone(), ..Self::new(&self.schema, &previous) })
     }
 
     /// What turns this state into another of the same repository, on any branch.
+    ///
+    /// If either is read in a world, it compares snapshots, and else the contexts in all worlds.
     pub fn diff(&self, to: &Self) -> Diff {
         Diff::new(self.clone(), to.clone())
     }
 
+    /// Begins a read in the state's world, or else in the default one.
     pub(super) async fn read(&self) -> Result<(Tx, Resolved)> {
+        let (mut tx, state) = self.read_whole().await?;
+        let state = state.in_world(&mut tx, &self.world.clone().unwrap_or_default()).await?;
+        Ok((tx, state))
+    }
+
+    /// Begins a read in the state's world, or else in all.
+    pub(super) async fn read_as_given(&self) -> Result<(Tx, Resolved)> {
+        if self.world.is_some() { self.read().await } else { self.read_whole().await }
+    }
+
+    /// Begins a read in all worlds.
+    pub(super) async fn read_whole(&self) -> Result<(Tx, Resolved)> {
         let mut tx = self.schema.begin(Access::Read).await?;
         let state = self.resolve(&mut tx).await?;
         Ok((tx, state))
     }
 
-    /// Finds the state again, since history control may have moved or removed its rows.
+    /// Finds the state again, in all worlds, since history control may have moved or removed its rows.
     pub(super) async fn resolve(&self, tx: &mut Tx) -> Result<Resolved> {
         let branch = Lineage::load(tx, &self.branch).await?;
         if branch.created != self.branch_created && self.uid != Uid::ZERO {

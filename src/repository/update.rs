@@ -3,9 +3,10 @@
 use futures_util::future::BoxFuture;
 use spargebra::algebra::GraphTarget;
 
-use super::batch::ChangeSet;
+use super::apply::ChangeSet;
 use super::query::Deadline;
 use super::{Batch, Branch, WriteOptions};
+use crate::context::Context;
 use crate::model::{Action, Outcome, Pattern, Prefixes, TermId, UpdateKind};
 use crate::query::{Engine, Operation, Sparql, Unit, parse_all};
 use crate::store::prefixes;
@@ -107,7 +108,7 @@ impl Batch {
         match operation {
             Operation::Data(action, quads) => {
                 for quad in quads {
-                    self.push(action, quad).await?;
+                    self.push(action, quad, &Context::EVERYWHERE).await?;
                 }
                 Ok(())
             }
@@ -162,7 +163,7 @@ impl Batch {
 /// What a `DELETE … INSERT … WHERE` does: all its removals, and then its additions.
 fn changes(engine: &Engine, unit: &Unit) -> Result<ChangeSet> {
     let mut set = ChangeSet::default();
-    engine.modify(unit, |action, quad| set.push(action, quad.as_ref()))?;
+    engine.modify(unit, |action, quad| set.push(action, quad.as_ref(), Context::EVERYWHERE))?;
     set.changes.sort_by_key(|change| change.0 == Action::Add);
     Ok(set)
 }

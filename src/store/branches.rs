@@ -2,10 +2,10 @@
 
 use chrono::{DateTime, Utc};
 
-use super::ancestry;
 use super::setups::{self, SetupId};
 use super::sql::{Tx, sql};
 use super::view::{BranchId, Segment, View};
+use super::{Worlds, ancestry};
 use crate::model::{BranchInfo, BranchName, Provenance, Uid};
 use crate::{Error, ErrorKind, Result};
 
@@ -17,7 +17,7 @@ const COLUMNS: &str = "name, head, source, source_uid, created, user_name, messa
 type Columns = (BranchName, Uid, Option<BranchName>, Option<Uid>, DateTime<Utc>, String, String);
 
 /// A row of `lineage.sql`.
-type Link = (BranchId, DateTime<Utc>, Uid, Uid, Option<SetupId>, bool);
+type Link = (BranchId, DateTime<Utc>, Uid, Uid, Option<SetupId>, bool, bool);
 
 /// A branch as one transaction sees it.
 #[derive(Clone, Debug)]
@@ -29,6 +29,8 @@ pub(crate) struct Lineage {
     pub(crate) setup: Option<SetupId>,
     /// Whether history control has removed any of its states.
     pub(super) has_gaps: bool,
+    /// What its views look at: every world, until some are chosen.
+    pub(crate) worlds: Worlds,
     ancestors: Vec<Segment>,
     own: Segment,
 }
@@ -37,12 +39,13 @@ impl Lineage {
     pub(crate) async fn find(tx: &mut Tx, name: &BranchName) -> Result<Option<Self>> {
         let mut chain: Vec<Link> =
             sql(include_str!("../../sql/lineage.sql")).bind(name).prepared().all(tx).await?;
-        let segment = |(branch, _, fork, through, _, _)| Segment { branch, fork, through };
-        Ok(chain.pop().map(|own @ (_, created, .., setup, has_gaps)| Self {
+        let segment = |(branch, _, fork, through, ..): Link| Segment { branch, fork, through };
+        Ok(chain.pop().map(|own @ (_, created, .., setup, has_gaps, has_dimensions)| Self {
             name: name.clone(),
             created,
             setup,
             has_gaps,
+            worlds: if has_dimensions { Worlds::All } else { Worlds::Only },
             ancestors: chain.into_iter().map(segment).collect(),
             own: segment(own),
         }))
@@ -80,7 +83,7 @@ impl Lineage {
     }
 
     pub(crate) fn view(&self, uid: Uid) -> View {
-        View::new(&self.ancestors, self.own, uid)
+        View::new(&self.ancestors, self.own, uid, self.worlds.clone())
     }
 }
 

@@ -7,6 +7,7 @@ use sqlx::postgres::{PgArgumentBuffer, PgHasArrayType, PgRow, PgTypeInfo, PgValu
 use sqlx::{Decode, Encode, FromRow, Postgres, Row, Type};
 
 use super::BranchId;
+use super::contexts::ContextId;
 use super::setups::{OntologyId, SetupId};
 use crate::model::{
     AuditAction, BranchName, IdQuad, LabelName, Origin, Profile, TermId, TermKind, Uid, UpdateKind,
@@ -57,6 +58,7 @@ stored_as_text!(AuditAction, LabelName, Profile, UpdateKind);
 stored_as!(BranchName, &str, |name| name.as_str(), |text| BranchName::stored(text));
 stored_as!(SetupId, i32, |id| id.0, |number| SetupId(number));
 stored_as!(OntologyId, i32, |id| id.0, |number| OntologyId(number));
+stored_as!(ContextId, i32, |id| id.0, |number| ContextId(number));
 stored_as!(TermId, i32, |id| id.0, |number| TermId(number));
 stored_as!(BranchId, i32, |id| id.0, |number| BranchId(number));
 stored_as!(Uid, i32, |uid| uid.get().try_into()?, |number| Uid::new(number.try_into()?));

@@ -4,6 +4,7 @@ use futures_util::TryStreamExt;
 
 use super::branches::Lineage;
 use super::codec::origin_code;
+use super::contexts;
 use super::sql::{Tx, sql};
 use crate::Result;
 use crate::model::{IdPeriod, Origin, Uid, difference};
@@ -25,10 +26,12 @@ pub(crate) async fn periods(
     origins: &[Origin],
 ) -> Result<Vec<IdPeriod>> {
     let query = branch.view(branch.head()).periods().query(
-        "SELECT subject, predicate, object, greatest(born, $1), died FROM {rows} r WHERE died > $1 AND origin = ANY ($2)",
+        "SELECT subject, predicate, object, greatest(born, $1), died, context FROM {rows} r WHERE died > $1 AND origin = ANY ($2)",
     );
-    let period = |(s, p, o, born, died)| IdPeriod { triple: [s, p, o], born, died };
-    query.bind(first).bind(origins).stream(tx).map_ok(period).try_collect().await
+    let row = |(s, p, o, born, died, context)| (([s, p, o], born, died), context);
+    let rows = query.bind(first).bind(origins).stream(tx).map_ok(row).try_collect().await?;
+    let period = |((triple, born, died), context)| IdPeriod { triple, born, died, context };
+    Ok(contexts::attach(tx, rows).await?.into_iter().map(period).collect())
 }
 
 /// Makes `expected` the branch's periods of one origin from `first` on, rewriting only the
@@ -48,6 +51,8 @@ pub(crate) async fn correct(
     let (wrong, _) =
         difference(extra.iter().chain(&missing).map(|period| period.triple).collect(), Vec::new());
     expected.retain(|period| wrong.binary_search(&period.triple).is_ok());
+    let contexts = expected.iter().map(|period| &period.context).collect();
+    let stored = contexts::store(tx, contexts).await?;
     sql(include_str!("../../sql/rewrite_derived.sql"))
         .with("inherited", branch.view(branch.fork()).visible())
         .with("origin", origin_code(origin))
@@ -58,6 +63,7 @@ pub(crate) async fn correct(
         .bind(branch.id())
         .bind(first)
         .bind(branch.has_parent())
+        .bind(expected.iter().map(|period| stored[&period.context].id).collect::<Vec<_>>())
         .execute(tx)
         .await
         .map(drop)

@@ -233,6 +233,7 @@ pub(crate) async fn membership_properties(tx: &mut Tx) -> Result<Vec<TermId>> {
 /// Deletes the terms that nothing uses, and counts them. Needs exclusive access.
 pub(crate) async fn free_unused(tx: &mut Tx) -> Result<u64> {
     super::setups::free_unused(tx).await?;
+    super::contexts::free_unused(tx).await?;
     sql(include_str!("../../sql/free_terms.sql")).execute(tx).await
 }
 

@@ -2,6 +2,7 @@
 
 use futures_util::TryStreamExt;
 
+use super::shifts::Uncounted;
 use super::sql::{Tx, sql};
 use super::{Relation, relation};
 use crate::Result;
@@ -37,7 +38,9 @@ pub(crate) async fn matching(tx: &mut Tx, pattern: &Pattern) -> Result<Relation>
 /// Deletes them, and counts them.
 pub(crate) async fn erase(tx: &mut Tx, pattern: &Pattern) -> Result<u64> {
     let matches = relation::term_condition(tx, pattern).await?;
-    sql(include_str!("../../sql/erase.sql")).with("matches", matches).count(tx).await
+    let uncounted = Uncounted::among(tx, &format!("origin = 0 AND {matches}")).await?;
+    let erase = sql(include_str!("../../sql/erase.sql")).with("uncounted", uncounted);
+    erase.with("matches", matches).count(tx).await
 }
 
 /// The ids and text of the subjects and objects of some rows, literals first.

@@ -98,7 +98,7 @@ pub(crate) async fn aggregate(
         renumber.bind(branch.id()).execute(tx).await?;
     }
     statements += rows::squash(tx, branch.id(), into).await?;
-    let Counts { added, removed } = rows::count(tx, branch.id(), into, Origin::Explicit).await?;
+    let Counts { added, removed } = rows::count(tx, branch, into, Origin::Explicit).await?;
     let branch = &Lineage::load(tx, &branch.name).await?;
     let previous = updates::back(tx, &branch.view(first.previous()), 0).await?.unwrap_or_default();
     if !gaps::is_readable(tx, branch, previous).await? {

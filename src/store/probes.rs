@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 
 use futures_util::TryStreamExt;
 
-use super::View;
 use super::codec::origin_code;
 use super::sql::{Tx, sql};
+use super::{View, contexts};
 use crate::Result;
+use crate::context::Context;
 use crate::model::{IdTriple, Origin, TermId};
+
+const COLUMNS: &str = "subject, predicate, object, origin, context";
 
 /// How many of a pattern's rows are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,12 +29,13 @@ pub(crate) struct Probe {
     pub(crate) reach: Reach,
 }
 
+pub(crate) type Rows = Vec<((IdTriple, Origin), Context)>;
+
 /// The rows, of any graph, that the probes find. It takes one query, and an index look-up a probe.
-pub(crate) async fn fetch(
-    tx: &mut Tx,
-    state: &View,
-    probes: &[Probe],
-) -> Result<Vec<(IdTriple, Origin)>> {
+///
+/// In a view of one world, they hold everywhere. In one of several, a statement's worlds may be
+/// spread over rows, so it comes with all of them.
+pub(crate) async fn fetch(tx: &mut Tx, state: &View, probes: &[Probe]) -> Result<Rows> {
     let mut kinds = BTreeMap::<_, Vec<IdTriple>>::new();
     for Probe { pattern, reach } in probes {
         kinds.entry((pattern.map(|term| term != TermId::ANY), *reach)).or_default().push(*pattern);
@@ -39,16 +43,29 @@ pub(crate) async fn fetch(
     if kinds.is_empty() {
         return Ok(Vec::new());
     }
-    let parts =
-        (0..).zip(kinds.keys()).map(|(index, (shape, reach))| part(3 * index, *shape, *reach));
+    let parts = (0..).zip(kinds.keys()).map(|(index, (shape, reach))| {
+        let found = part(3 * index, *shape, *reach);
+        match reach {
+            _ if !state.may_repeat() => format!("SELECT subject, predicate, object, origin, 0 FROM {found}"),
+            Reach::All => format!("SELECT r.* FROM {found}"),
+            _ => format!(
+                "SELECT same.* FROM {found}, LATERAL (
+                    SELECT {COLUMNS} FROM {{visible}} s
+                    WHERE (subject, predicate, object) = (r.subject, r.predicate, r.object) OFFSET 0) same"
+            ),
+        }
+    });
     let mut query =
         sql(parts.collect::<Vec<_>>().join(" UNION ALL ")).with("visible", state.visible());
     for patterns in kinds.values() {
         query = query.bind_triples(patterns);
     }
-    query.stream(tx).map_ok(|(s, p, o, origin)| ([s, p, o], origin)).try_collect().await
+    let row = |(s, p, o, origin, context)| (([s, p, o], origin), context);
+    let rows = query.stream(tx).map_ok(row).try_collect().await?;
+    contexts::attach(tx, rows).await
 }
 
+/// What to select from, for the rows `r` of one kind of probe.
 fn part(parameters_before: usize, shape: [bool; 3], reach: Reach) -> String {
     let (condition, order) = match shape {
         [true, true, true] => ("subject = k.s AND predicate = k.p AND object = k.o", ""),
@@ -71,7 +88,7 @@ fn part(parameters_before: usize, shape: [bool; 3], reach: Reach) -> String {
     };
     let [s, p, o] = [1, 2, 3].map(|place| parameters_before + place);
     format!(
-        "SELECT r.* FROM unnest(${s}, ${p}, ${o}) k (s, p, o),
-         LATERAL (SELECT subject, predicate, object, origin FROM {{visible}} r WHERE {condition} {rest}) r"
+        "unnest(${s}, ${p}, ${o}) k (s, p, o),
+         LATERAL (SELECT {COLUMNS} FROM {{visible}} r WHERE {condition} {rest}) r"
     )
 }

@@ -17,11 +17,21 @@ pub(crate) struct Relation {
     /// Whether it is known to be empty. It is then read without `statements` and `terms`, which
     /// a first import keeps locked while it loads.
     is_void: bool,
+    /// Whether its rows can hold in less than every world.
+    has_contexts: bool,
 }
 
 impl Relation {
     pub(super) fn new(select: impl fmt::Display) -> Self {
-        Self { select: select.to_string(), is_void: false }
+        Self { select: select.to_string(), is_void: false, has_contexts: false }
+    }
+
+    pub(super) fn in_contexts(self, has_contexts: bool) -> Self {
+        Self { has_contexts, ..self }
+    }
+
+    pub(super) fn has_contexts(&self) -> bool {
+        self.has_contexts
     }
 
     /// No rows, with the columns of a state's.
@@ -34,7 +44,7 @@ impl Relation {
 
     /// A relation that has no rows if this one has none.
     pub(super) fn derive(&self, select: impl fmt::Display) -> Self {
-        Self { is_void: self.is_void, ..Self::new(select) }
+        Self { select: select.to_string(), ..*self }
     }
 
     /// A query that has no rows if this relation, its `{rows}`, has none.
@@ -76,6 +86,14 @@ impl Relation {
         self.derive(format_args!(
             "SELECT r.* FROM unnest({s}, {p}, {o}) k (s, p, o),
              LATERAL (SELECT * FROM {self} r WHERE (subject, predicate, object) = (k.s, k.p, k.o) OFFSET 0) r"
+        ))
+    }
+
+    /// The rows that have one of the statements in the parameters `$1` to `$4`.
+    pub(super) fn with_given_quads(&self) -> Self {
+        self.derive(format_args!(
+            "SELECT r.* FROM unnest($1, $2, $3, $4) k (s, p, o, g), LATERAL (
+                SELECT * FROM {self} r WHERE (subject, predicate, object, graph) = (k.s, k.p, k.o, k.g) OFFSET 0) r"
         ))
     }
 

@@ -1,16 +1,21 @@
 //! Starting and ending the rows of statements. Each function takes the state being written.
 
+use super::Worlds;
+use super::branches::Lineage;
 use super::codec::origin_code;
+use super::contexts::{self, Stored};
 use super::copy::Copy;
+use super::shifts::Uncounted;
 use super::sql::{Tx, sql};
 use super::view::{BranchId, View};
+use crate::context::Context;
 use crate::model::{Counts, IdQuad, Origin, Uid};
 use crate::{Error, Result};
 
 /// How many statements one query carries.
 const CHUNK: usize = 50_000;
 
-/// Starts a row for each statement that has none of this origin, and returns those statements.
+/// Starts a row in every world for each statement that has none of this origin, and returns those.
 pub(crate) async fn start(
     tx: &mut Tx,
     next: &View,
@@ -27,17 +32,43 @@ pub(crate) async fn append(
     origin: Origin,
     quads: &[IdQuad],
 ) -> Result<()> {
-    if quads.is_empty() {
+    let everywhere = Stored::default();
+    copy(tx, next, origin, quads, |quad| (*quad, &everywhere)).await
+}
+
+/// As [`append`], with contexts, none of which is empty.
+pub(crate) async fn append_in(
+    tx: &mut Tx,
+    next: &View,
+    origin: Origin,
+    rows: &[(IdQuad, Context)],
+) -> Result<()> {
+    let contexts = rows.iter().map(|(_, context)| context).collect();
+    let stored = contexts::store(tx, contexts).await?;
+    copy(tx, next, origin, rows, |(quad, context)| (*quad, &stored[context])).await
+}
+
+async fn copy<'a, T>(
+    tx: &mut Tx,
+    next: &View,
+    origin: Origin,
+    rows: &'a [T],
+    columns: impl Fn(&'a T) -> (IdQuad, &'a Stored),
+) -> Result<()> {
+    if rows.is_empty() {
         return Ok(());
     }
     let branch = next.owner().0.to_be_bytes();
     let born = i32::try_from(next.uid().get()).map_err(Error::limit)?.to_be_bytes();
     let origin = origin_code(origin).to_be_bytes();
-    let table = "repo.statements (subject, predicate, object, graph, branch, born, origin)";
+    let table =
+        "repo.statements (subject, predicate, object, graph, context, span, branch, born, origin)";
     let mut copy = Copy::begin(tx, table).await?;
-    for quad in quads {
+    for row in rows {
+        let (quad, Stored { id, span }) = columns(row);
+        let context = id.0.to_be_bytes();
         let [s, p, o, g] = quad.terms().map(|term| term.0.to_be_bytes());
-        copy.row(&[&s[..], &p, &o, &g, &branch, &born, &origin].map(Some)).await?;
+        copy.row(&[&s[..], &p, &o, &g, &context, span, &branch, &born, &origin].map(Some)).await?;
     }
     copy.finish().await
 }
@@ -89,13 +120,21 @@ pub(crate) async fn squash(tx: &mut Tx, branch: BranchId, uid: Uid) -> Result<u6
     Ok(gone)
 }
 
-/// How many rows of one origin an update starts and ends.
+/// How many statements an update adds to some world, and removes from some, with one origin.
 pub(crate) async fn count(
     tx: &mut Tx,
-    branch: BranchId,
+    branch: &Lineage,
     uid: Uid,
     origin: Origin,
 ) -> Result<Counts> {
+    let (has_contexts, branch) = (branch.worlds != Worlds::Only, branch.id());
+    let uncounted = if has_contexts {
+        let ended =
+            format!("branch = {branch} AND died = {uid} AND origin = {}", origin_code(origin));
+        Uncounted::among(tx, &ended).await?.of(branch, uid)
+    } else {
+        Counts::default()
+    };
     let count = |table: &str, column: &str| {
         let query = format!(
             "SELECT count(*) FROM repo.{table} WHERE branch = $1 AND {column} = $2 AND origin = $3"
@@ -103,8 +142,9 @@ pub(crate) async fn count(
         sql(query).bind(branch).bind(uid).bind(origin)
     };
     Ok(Counts {
-        added: count("statements", "born").count(tx).await?,
+        added: count("statements", "born").count(tx).await? - uncounted.added,
         removed: count("statements", "died").count(tx).await?
-            + count("tombstones", "died").count(tx).await?,
+            + count("tombstones", "died").count(tx).await?
+            - uncounted.removed,
     })
 }

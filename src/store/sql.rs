@@ -3,7 +3,7 @@
 //! Statements say `repo.` for the schema and `{name}` for a fragment. Fragments are built from
 //! numbers and constants alone: users' text always travels as a parameter.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::sync::Arc;
 
 use futures_util::stream::BoxStream;
@@ -76,6 +76,13 @@ pub(super) fn sql(text: impl AsRef<str>) -> Sql {
         arguments: PgArguments::default(),
         bind_error: None,
         is_prepared: false,
+    }
+}
+
+/// The text so far, to be a fragment of another statement.
+impl Display for Sql {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
     }
 }
 

@@ -19,7 +19,7 @@ pub(crate) async fn refresh_after(tx: &mut Tx, written: u64) -> Result<()> {
 }
 
 pub(crate) async fn refresh(tx: &mut Tx) -> Result<()> {
-    tx.run("ANALYZE (SKIP_LOCKED) repo.statements, repo.tombstones, repo.terms").await
+    tx.run("ANALYZE (SKIP_LOCKED) repo.statements, repo.tombstones, repo.terms, repo.contexts, repo.boxes").await
 }
 
 pub(crate) async fn estimated_statements(tx: &mut Tx) -> Result<u64> {

@@ -11,7 +11,7 @@ use crate::error::excerpt;
 use crate::{Error, Result};
 
 /// Each after those that it refers to. No name is ever taken off these lists.
-pub(crate) const TABLES: [&str; 16] = [
+pub(crate) const TABLES: [&str; 19] = [
     "branches",
     "updates",
     "ancestry",
@@ -20,6 +20,9 @@ pub(crate) const TABLES: [&str; 16] = [
     "audit",
     "gaps",
     "terms",
+    "dimensions",
+    "contexts",
+    "boxes",
     "statements",
     "tombstones",
     "setups",
@@ -29,8 +32,14 @@ pub(crate) const TABLES: [&str; 16] = [
     "access_rules",
     "idempotency_keys",
 ];
-pub(crate) const SEQUENCES: [&str; 5] =
-    ["branches_id_seq", "audit_id_seq", "term_serials", "setups_id_seq", "ontologies_id_seq"];
+pub(crate) const SEQUENCES: [&str; 6] = [
+    "branches_id_seq",
+    "audit_id_seq",
+    "term_serials",
+    "context_serials",
+    "setups_id_seq",
+    "ontologies_id_seq",
+];
 
 /// Makes literals mean the same on every server.
 pub(crate) async fn begin(tx: &mut Tx) -> Result<()> {

@@ -1,6 +1,8 @@
 //! The store's invariants, each as a query for what breaks it.
 
 use super::branches::{self, Lineage};
+use super::contexts;
+use super::shifts::Uncounted;
 use super::sql::{Sql, Tx, sql};
 use crate::Result;
 use crate::model::{Fault, Invariant};
@@ -8,9 +10,10 @@ use crate::model::{Fault, Invariant};
 /// How many faults of one kind are reported.
 pub(crate) const MOST_FAULTS: usize = 20;
 
-const OF_REPOSITORY: [(Invariant, &str); 8] = [
+const OF_REPOSITORY: [(Invariant, &str); 9] = [
     (Invariant::Terms, include_str!("../../sql/verify/terms.sql")),
     (Invariant::References, include_str!("../../sql/verify/references.sql")),
+    (Invariant::Contexts, include_str!("../../sql/verify/contexts.sql")),
     (Invariant::Lifetimes, include_str!("../../sql/verify/lifetimes.sql")),
     (Invariant::Counter, include_str!("../../sql/verify/counter.sql")),
     (Invariant::Counts, include_str!("../../sql/verify/counts.sql")),
@@ -20,17 +23,28 @@ const OF_REPOSITORY: [(Invariant, &str); 8] = [
 ];
 
 /// These take the branch's name as `$1`.
-const OF_BRANCH: [(Invariant, &str); 4] = [
+const OF_BRANCH: [(Invariant, &str); 3] = [
     (Invariant::Tombstones, include_str!("../../sql/verify/tombstones.sql")),
     (Invariant::Overlaps, include_str!("../../sql/verify/overlaps.sql")),
-    (Invariant::Imports, include_str!("../../sql/verify/imports.sql")),
     (Invariant::Times, include_str!("../../sql/verify/times.sql")),
 ];
 
 pub(crate) async fn faults(tx: &mut Tx) -> Result<Vec<Fault>> {
-    let mut faults = Vec::new();
+    let damaged = contexts::damaged(tx)
+        .await?
+        .into_iter()
+        .take(MOST_FAULTS)
+        .map(|id| Fault { invariant: Invariant::Contexts, detail: format!("context {}", id.0) });
+    let mut faults: Vec<_> = damaged.collect();
+    let mut uncounted = Uncounted::default();
     for (invariant, query) in OF_REPOSITORY {
-        faults.extend(run(tx, invariant, limited(query)).await?);
+        if invariant == Invariant::Counts {
+            if !are_contexts_sound(&faults) {
+                continue;
+            }
+            uncounted = Uncounted::among(tx, "origin = 0").await?;
+        }
+        faults.extend(run(tx, invariant, limited(query).with("uncounted", &uncounted)).await?);
     }
     for name in branches::all(tx).await? {
         let branch = Lineage::load(tx, &name).await?;
@@ -39,13 +53,17 @@ pub(crate) async fn faults(tx: &mut Tx) -> Result<Vec<Fault>> {
             let query = limited(query)
                 .with("branch", branch.id())
                 .with("inherited", branch.view(branch.fork()).visible())
-                .with("visible", head.visible())
                 .with("periods", head.periods())
                 .with("leads_to_head", head.has_update());
             faults.extend(run(tx, invariant, query.bind(&name)).await?);
         }
     }
     Ok(faults)
+}
+
+/// Whether the checks that have to read contexts can run.
+pub(crate) fn are_contexts_sound(faults: &[Fault]) -> bool {
+    faults.iter().all(|fault| fault.invariant != Invariant::Contexts)
 }
 
 fn limited(query: &str) -> Sql {

@@ -2,13 +2,18 @@
 //!
 //! A branch's history is a chain of segments: its ancestors' updates up to each fork, then its
 //! own. A state holds the rows of each segment that are alive at that segment's end, less those
-//! for which a later segment has a tombstone.
+//! for which a later segment has a tombstone. In a world, it holds those of them whose context
+//! has that world.
 
 use std::fmt;
 
-use super::{Relation, Tx};
+use super::sql::sql;
+use super::{Relation, Tx, Worlds};
 use crate::Result;
+use crate::context::World;
 use crate::model::{Pattern, Statements, Uid};
+
+const QUAD: &str = "subject, predicate, object, graph";
 
 /// The columns that identify a row within a chain of segments.
 const IDENTITY: [&str; 6] = ["subject", "predicate", "object", "graph", "origin", "born"];
@@ -30,24 +35,42 @@ pub(super) struct Segment {
     pub(super) through: Uid,
 }
 
-/// One state, as the segments that lead to it.
+/// One state, as the segments that lead to it, in all worlds or in some.
+///
+/// It has at most one row for each statement and origin, and a statement's rows share no world.
 #[derive(Clone, Debug)]
 pub(crate) struct View {
     /// Oldest first.
     ancestors: Vec<Segment>,
     last: Segment,
+    worlds: Worlds,
 }
 
 impl View {
     /// State `uid` of the chain that ends in `last`. It may be one that a batch is writing.
-    pub(super) fn new(ancestors: &[Segment], mut last: Segment, uid: Uid) -> Self {
+    pub(super) fn new(ancestors: &[Segment], mut last: Segment, uid: Uid, worlds: Worlds) -> Self {
         let mut ancestors = ancestors.to_vec();
         while uid <= last.fork
             && let Some(earlier) = ancestors.pop()
         {
             last = earlier;
         }
-        Self { ancestors, last: Segment { through: uid, ..last } }
+        Self { ancestors, last: Segment { through: uid, ..last }, worlds }
+    }
+
+    /// The state in a world. A date or timestamp that this leaves out is the present, and any other
+    /// dimension has any value.
+    pub(crate) async fn in_world(&self, tx: &mut Tx, world: &World) -> Result<Self> {
+        Ok(Self { worlds: self.worlds.choose(tx, world).await?, ..self.clone() })
+    }
+
+    pub(crate) fn has_dimensions(&self) -> bool {
+        self.worlds != Worlds::Only
+    }
+
+    /// Whether a statement can have several rows. They then differ in origin and in context.
+    pub(crate) fn may_repeat(&self) -> bool {
+        self.worlds.are_several()
     }
 
     pub(crate) fn uid(&self) -> Uid {
@@ -59,15 +82,9 @@ impl View {
         self.last.branch
     }
 
-    /// Whether a quad can have several rows, which then differ in `context`.
-    #[allow(clippy::unused_self)]
-    pub(crate) fn may_repeat(&self) -> bool {
-        false
-    }
-
     /// The empty state.
     pub(crate) fn empty(&self) -> Self {
-        Self::new(&self.ancestors, self.last, Uid::ZERO)
+        Self::new(&self.ancestors, self.last, Uid::ZERO, self.worlds.clone())
     }
 
     /// Whether the two have a common root, so that their difference can be read from their changes.
@@ -87,7 +104,7 @@ impl View {
         self.alive_unless(|ended| format!("(r.branch = {} OR NOT {ended})", self.owner()))
     }
 
-    /// The state's rows that match a pattern.
+    /// The state's rows that match a pattern. In chosen worlds, a statement comes once.
     pub(crate) async fn matching(&self, tx: &mut Tx, pattern: &Pattern) -> Result<Relation> {
         // Without a subject there may be many, and a join with the tombstones repays its planning.
         let rows = if pattern.subject.is_some() {
@@ -95,7 +112,24 @@ impl View {
         } else {
             self.alive_unless(|ended| format!("NOT {ended}"))
         };
-        rows.matching(tx, pattern).await
+        let rows = rows.matching(tx, pattern).await?;
+        if !(self.worlds.are_chosen() && self.may_repeat() && pattern.statements == Statements::All)
+        {
+            return Ok(rows);
+        }
+        Ok(rows.derive(format_args!(
+            "SELECT DISTINCT ON ({QUAD}) * FROM {rows} r ORDER BY {QUAD}, origin"
+        )))
+    }
+
+    /// Some of the state's rows, each as born when it came to hold in the chosen worlds. A change
+    /// of context in other worlds starts a row too.
+    pub(crate) fn held_since(&self, rows: Relation) -> Relation {
+        if !self.worlds.are_chosen() {
+            return rows;
+        }
+        let query = sql(include_str!("../../sql/held_since.sql"));
+        rows.derive(query.with("rows", &rows).with("periods", self.periods()))
     }
 
     /// Every row born up to this state, with `died` as this state knows it.
@@ -111,14 +145,16 @@ impl View {
         let otherwise = self.tombstone().map_or(never.to_string(), |ends_it| {
             format!("coalesce((SELECT t.died {ends_it}), {never})")
         });
-        Relation::new(format_args!(
-            "SELECT r.subject, r.predicate, r.object, r.graph, r.context, r.origin, r.branch, r.born,
+        let in_world = self.worlds.condition();
+        self.relation(format_args!(
+            "SELECT r.subject, r.predicate, r.object, r.graph, r.context, r.span, r.origin, r.branch, r.born,
                     CASE WHEN {dead} THEN r.died ELSE {otherwise} END AS died
-             FROM repo.statements r WHERE {born}"
+             FROM repo.statements r WHERE {born} AND {in_world}"
         ))
     }
 
     /// The statements in only one of two states, with a `sign`: 1 if in `other`, -1 if in this.
+    /// Between all worlds of both, it has the rows of `context_changes.sql`.
     ///
     /// It reads only the births and deaths since the two parted, unless they share no rows.
     pub(crate) fn difference(&self, other: &Self, statements: Statements) -> Relation {
@@ -126,7 +162,8 @@ impl View {
             self.segments().zip(other.segments()).take_while(|(a, b)| a.branch == b.branch);
         let parting =
             shared.last().map(|(a, b)| a.through.min(b.through)).filter(|uid| *uid > Uid::ZERO);
-        let parts = match parting {
+        let is_chosen = self.worlds.are_chosen() || other.worlds.are_chosen();
+        let parts = match parting.filter(|_| !is_chosen || self.worlds == other.worlds) {
             Some(parting) => [self.events(parting, -1), other.events(parting, 1)].concat(),
             None => vec![signed(self.visible(), -1), signed(other.visible(), 1)],
         };
@@ -135,10 +172,24 @@ impl View {
         } else {
             Relation::new(parts.join(" UNION ALL ")).of(statements)
         };
-        events.derive(format_args!(
-            "SELECT subject, predicate, object, graph, sum(sign) AS sign FROM {events} e
-             GROUP BY subject, predicate, object, graph HAVING sum(sign) <> 0"
-        ))
+        if !is_chosen && (self.has_dimensions() || other.has_dimensions()) {
+            let query = sql(include_str!("../../sql/context_changes.sql"));
+            return events.derive(query.with("events", &events)).in_contexts(true);
+        }
+        let net = events.derive(format_args!(
+            "SELECT {QUAD}, sum(sign) AS sign FROM {events} e GROUP BY {QUAD} HAVING sum(sign) <> 0"
+        ));
+        if statements != Statements::All || !(self.may_repeat() || other.may_repeat()) {
+            return net;
+        }
+        // A statement that has one row more or less may still be in both.
+        let [before, after] = [self, other].map(|state| {
+            format!(
+                "EXISTS (SELECT FROM {} s WHERE ({QUAD}) = (r.subject, r.predicate, r.object, r.graph) OFFSET 0)",
+                state.visible()
+            )
+        });
+        net.filter(format_args!("NOT CASE WHEN sign > 0 THEN {before} ELSE {after} END"))
     }
 
     /// A condition that holds for the rows `u` of `updates` that lead to this state.
@@ -157,9 +208,14 @@ impl View {
         let checked = self
             .tombstone()
             .map_or("true".to_owned(), |ends_it| check(format!("EXISTS (SELECT {ends_it})")));
-        Relation::new(format_args!(
-            "SELECT *, ctid AS place FROM repo.statements r WHERE {alive} AND {checked}"
+        let in_world = self.worlds.condition();
+        self.relation(format_args!(
+            "SELECT *, ctid AS place FROM repo.statements r WHERE {alive} AND {in_world} AND {checked}"
         ))
+    }
+
+    fn relation(&self, select: impl fmt::Display) -> Relation {
+        Relation::new(select).in_contexts(self.has_dimensions())
     }
 
     /// Queries for the births, with `sign`, and the deaths, with its opposite, since a state.
@@ -172,7 +228,8 @@ impl View {
                 let rows = format!("repo.{table}");
                 let range =
                     format!("branch = {branch} AND {column} > {since} AND {column} <= {through}");
-                queries.push(format!("{} WHERE {range}", signed(rows, sign)));
+                let in_world = self.worlds.condition();
+                queries.push(format!("{} WHERE {range} AND {in_world}", signed(rows, sign)));
             }
         }
         queries
@@ -207,5 +264,5 @@ impl View {
 }
 
 fn signed(rows: impl fmt::Display, sign: i8) -> String {
-    format!("SELECT subject, predicate, object, graph, origin, {sign} AS sign FROM {rows} r")
+    format!("SELECT {QUAD}, context, origin, {sign} AS sign FROM {rows} r")
 }

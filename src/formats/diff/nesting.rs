@@ -87,8 +87,10 @@ impl Nesting {
     fn foldable(&self, link: &Change) -> Option<&[Change]> {
         let Term::BlankNode(node) = &link.quad.object else { return None };
         let changes = self.about.get(node)?;
-        let goes_with_link =
-            |c: &Change| c.action == link.action && c.quad.graph_name == link.quad.graph_name;
+        let goes_with_link = |c: &Change| {
+            (c.action, &c.quad.graph_name, &c.context)
+                == (link.action, &link.quad.graph_name, &link.context)
+        };
         (self.references.get(node) == Some(&1) && changes.iter().all(goes_with_link))
             .then_some(changes.as_slice())
     }

@@ -53,12 +53,21 @@ impl Outline {
         let predicate = self.term(&change.quad.predicate);
         let value = self.nesting.object_of(change);
         let is_added = change.action == Action::Add;
+        let worlds = match &self.style {
+            _ if change.context.is_everywhere() => String::new(),
+            Style::Text => format!("  {}", change.context),
+            Style::Markdown(_) => format!(" in {}", code(&change.context.to_string())),
+        };
         let _ = if let Style::Text = self.style {
             let sign = if is_added { '+' } else { '-' };
-            writeln!(out, "{sign} {predicate} {}", self.spread(&value, &format!("\n{sign} ")))
+            writeln!(
+                out,
+                "{sign} {predicate} {}{worlds}",
+                self.spread(&value, &format!("\n{sign} "))
+            )
         } else {
             let verb = if is_added { "Added" } else { "Removed" };
-            writeln!(out, "- **{verb}** {predicate}: {}", self.flat(&value))
+            writeln!(out, "- **{verb}** {predicate}: {}{worlds}", self.flat(&value))
         };
     }
 

@@ -60,7 +60,7 @@ pub(super) struct Source {
     pub(super) snapshot: Snapshot,
     pub(super) statements: Statements,
     pub(super) rows: Relation,
-    /// Whether a quad can have several rows, which then differ in `context`.
+    /// Whether a quad can have several rows, which then differ in `origin`.
     pub(super) may_repeat: bool,
     /// The hidden variable for the column `state`, if the rows are those of every state.
     pub(super) state: Option<Variable>,
@@ -69,7 +69,8 @@ pub(super) struct Source {
 impl Source {
     pub(super) fn at(snapshot: Snapshot, statements: Statements) -> Self {
         let rows = snapshot.view.visible().of(statements);
-        Self { rows, may_repeat: snapshot.view.may_repeat(), snapshot, statements, state: None }
+        let may_repeat = statements == Statements::All && snapshot.view.may_repeat();
+        Self { rows, may_repeat, snapshot, statements, state: None }
     }
 }
 

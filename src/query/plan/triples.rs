@@ -149,7 +149,11 @@ impl Planner<'_> {
         if merges || source.may_repeat {
             // Of several rows for a triple, the first counts. `DISTINCT` would keep joins from using indexes.
             same.extend((!merges).then_some("graph"));
-            let order: &[_] = if source.may_repeat { &["graph", "context"] } else { &["graph"] };
+            let order: &[_] = match (merges, source.may_repeat) {
+                (true, true) => &["graph", "origin"],
+                (true, false) => &["graph"],
+                (false, _) => &["origin"],
+            };
             let of = |row: &dyn std::fmt::Display, columns: &[&str]| {
                 list(columns.iter().map(|it| format!("{row}.{it}")))
             };

@@ -2,12 +2,13 @@
 
 use std::collections::hash_map::{Entry, HashMap};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-use super::items::Side;
-use super::plan::{Facts, Plan};
+use super::items::Instance;
+use super::worlds::{Changes, Grounds, Settlement, TermWorlds};
+use crate::context::{Context, regions, subtract, unite};
 use crate::formats::blank::Group;
-use crate::model::{Action, BranchName, IdQuad, Statements, TermId};
+use crate::model::{Action, BranchName, IdQuad, Statements};
 use crate::repository::diff::blank_nodes;
 use crate::store::ancestry::{Ancestry, Clock, Mark};
 use crate::store::branches::{self, Lineage};
@@ -21,49 +22,62 @@ const DEEPEST: usize = 8;
 pub(super) struct Base {
     /// The same state wherever it is stored; none for the empty state.
     copies: Vec<View>,
-    changes: Side,
+    changes: Changes,
 }
 
 impl From<View> for Base {
     fn from(state: View) -> Self {
-        Self { copies: vec![state], changes: Side::default() }
+        Self { copies: vec![state], changes: Changes::default() }
     }
 }
 
 impl Base {
     /// What has changed from here to a state.
-    pub(super) async fn changes_to(&self, tx: &mut Tx, state: &View) -> Result<Side> {
+    pub(super) async fn changes_to(&self, tx: &mut Tx, state: &View) -> Result<Changes> {
         let nearest =
             self.copies.iter().find(|copy| copy.shares_rows_with(state)).or(self.copies.first());
         let from = nearest.cloned().unwrap_or_else(|| state.empty());
         let stored = side(tx, &from, state, &from.difference(state, Statements::Explicit)).await?;
-        Ok(self.changes.clone().reversed().followed_by(stored))
+        self.changes.clone().reversed().followed_by(stored)
     }
 }
 
 /// The changes `rows` between two states, with each group of blank nodes that they touch whole.
-pub(super) async fn side(tx: &mut Tx, from: &View, to: &View, rows: &Relation) -> Result<Side> {
-    let mut side = Side::default();
+pub(super) async fn side(tx: &mut Tx, from: &View, to: &View, rows: &Relation) -> Result<Changes> {
+    let mut side = Changes::default();
     let mut with_blanks = Vec::new();
-    for (action, quad) in rows.id_changes(tx).await? {
+    for (action, quad, context) in rows.id_changes(tx).await? {
         match action {
             _ if quad.has_blank_node() => with_blanks.push(quad),
-            Action::Add => side.added.push(vec![quad]),
-            Action::Remove => side.removed.push(vec![quad]),
+            Action::Add => side.added.push((vec![quad], context)),
+            Action::Remove => side.removed.push((vec![quad], context)),
         }
     }
     let touched = blank_nodes(with_blanks);
-    let groups =
-        |quads: Vec<IdQuad>| Group::split(quads).into_iter().map(|group| group.quads().to_vec());
-    side.removed
-        .extend(groups(reads::blank_groups(tx, from, Statements::Explicit, &touched).await?));
-    side.added.extend(groups(reads::blank_groups(tx, to, Statements::Explicit, &touched).await?));
+    let before = groups(reads::blank_groups(tx, from, Statements::Explicit, &touched).await?)?;
+    let after = groups(reads::blank_groups(tx, to, Statements::Explicit, &touched).await?)?;
+    side.removed.extend(subtract(&before, &after)?);
+    side.added.extend(subtract(&after, &before)?);
     Ok(side)
+}
+
+/// Each group that the statements make up in some world, with the worlds in which they do.
+fn groups(rows: Vec<(IdQuad, Context)>) -> Result<Vec<(Instance, Context)>> {
+    let contexts: FxHashMap<_, _> = rows.into_iter().collect();
+    let mut groups = Vec::new();
+    for whole in Group::split(contexts.keys().copied().collect()) {
+        for region in regions(whole.quads().iter().map(|quad| &contexts[quad]))? {
+            let held = whole.quads().iter().filter(|quad| contexts[quad].includes(&region));
+            let parts = Group::split(held.copied().collect());
+            groups.extend(parts.iter().map(|part| (part.quads().to_vec(), region.clone())));
+        }
+    }
+    unite(groups)
 }
 
 pub(super) struct Finder<'a> {
     pub(super) ancestry: &'a Ancestry,
-    pub(super) functional: &'a FxHashSet<TermId>,
+    pub(super) functional: &'a TermWorlds,
 }
 
 impl Finder<'_> {
@@ -75,7 +89,7 @@ impl Finder<'_> {
         clocks: [&Clock; 2],
         depth: usize,
     ) -> Result<Base> {
-        let mut base = Base { copies: Vec::new(), changes: Side::default() };
+        let mut base = Base { copies: Vec::new(), changes: Changes::default() };
         let mut clock = Clock::default();
         for mark in
             self.ancestry.last_common(clocks[0], clocks[1]).into_iter().filter(|_| depth < DEEPEST)
@@ -90,13 +104,12 @@ impl Finder<'_> {
                 (Some(so_far), Some(next)) => {
                     let below = Box::pin(self.base(tx, [&clock, &its_clock], depth + 1)).await?;
                     let ours =
-                        below.changes_to(tx, so_far).await?.followed_by(base.changes.clone());
-                    let plan = Plan::new([ours, below.changes_to(tx, next).await?]);
-                    let clashes = plan.clashes(&Facts {
-                        functional: self.functional,
-                        vanished: Default::default(),
-                    });
-                    base.changes = base.changes.followed_by(plan.steps(&clashes, None).into_side());
+                        below.changes_to(tx, so_far).await?.followed_by(base.changes.clone())?;
+                    let sides = [ours, below.changes_to(tx, next).await?];
+                    let grounds =
+                        Grounds { functional: self.functional, described: Default::default() };
+                    let merged = Settlement::new(&sides, Some(&grounds), None)?;
+                    base.changes = base.changes.followed_by(merged.into_changes())?;
                 }
             }
             clock.unite(&its_clock);

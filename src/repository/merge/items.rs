@@ -16,32 +16,12 @@ const COMMONPLACE: usize = 100;
 /// One statement without blank nodes, or one whole group, sorted.
 pub(super) type Instance = Vec<IdQuad>;
 
-/// What one side did. A group that changed at all is among the removed as it was, and among the
+/// What one side did in one world. A group that changed at all is among the removed as it was, and among the
 /// added as it is.
 #[derive(Clone, Default)]
 pub(super) struct Side {
     pub(super) removed: Vec<Instance>,
     pub(super) added: Vec<Instance>,
-}
-
-impl Side {
-    pub(super) fn reversed(self) -> Self {
-        Self { removed: self.added, added: self.removed }
-    }
-
-    /// The net effect of both.
-    pub(super) fn followed_by(self, later: Self) -> Self {
-        if self.removed.is_empty() && self.added.is_empty() {
-            return later;
-        }
-        let net = |one: &[Instance], undone_by: &[Instance]| {
-            except(one, undone_by).cloned().collect::<Vec<_>>()
-        };
-        Self {
-            removed: [net(&self.removed, &later.added), net(&later.removed, &self.added)].concat(),
-            added: [net(&self.added, &later.removed), net(&later.added, &self.removed)].concat(),
-        }
-    }
 }
 
 fn except<'a>(

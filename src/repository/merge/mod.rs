@@ -4,26 +4,28 @@ mod base;
 mod items;
 mod plan;
 mod revert;
+mod worlds;
 
 use futures_util::TryStreamExt;
 use oxrdf::vocab::rdf;
 use oxrdf::{NamedNodeRef, Quad};
-use rustc_hash::FxHashSet;
 
 use super::diff::blank_nodes;
 use super::resolve::Resolved;
 use super::{Batch, Branch, WriteOptions};
 use crate::Result;
+use crate::context::{Context, unite};
 use crate::model::{
-    Action, Change, Conflict, IdQuad, Outcome, Pattern, Revision, Statements, Strategy, UpdateKind,
+    Action, Change, Conflict, IdChange, IdQuad, Outcome, Pattern, Revision, Statements, Strategy,
+    UpdateKind,
 };
-use crate::model::{TermId, difference};
 use crate::store::ancestry::Ancestry;
 use crate::store::dictionary::Terms;
 use crate::store::{Tx, View, prefixes};
 pub(super) use base::Bases;
 use base::Finder;
-use plan::{Clash, Facts, Plan, Slot, Steps, tagged};
+use plan::Slot;
+use worlds::{Changes, Grounds, Settlement, TermWorlds};
 
 const FUNCTIONAL_PROPERTY: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#FunctionalProperty");
@@ -74,6 +76,8 @@ pub enum Merged {
 
 impl Branch {
     /// Merges three-way from the last state that both sides have, as one update of this branch.
+    ///
+    /// Each world is merged by itself, so changes conflict only where their contexts overlap.
     pub async fn merge(&self, merge: Merge, options: WriteOptions) -> Result<Merged> {
         let is_dry_run = options.dry_run;
         let mut batch = Batch::begin(self, UpdateKind::Merge, options).await?;
@@ -93,19 +97,17 @@ impl Branch {
                 .await?
         };
 
-        let plan = Plan::new([
-            base.changes_to(tx, &heads[0]).await?,
-            base.changes_to(tx, &heads[1]).await?,
-        ]);
-        let clashes = plan
-            .clashes(&Facts { functional, vanished: vanished_subjects(tx, &plan, &heads).await? });
-        let conflicts = describe(tx, &plan, &clashes).await?;
+        let sides = [base.changes_to(tx, &heads[0]).await?, base.changes_to(tx, &heads[1]).await?];
+        let grounds =
+            Grounds { functional, described: subjects_at_stake(tx, &sides, &heads).await? };
+        let settlement = Settlement::new(&sides, Some(&grounds), merge.strategy)?;
+        let conflicts = describe(tx, &settlement).await?;
         if merge.strategy.is_none() && !conflicts.is_empty() {
             batch.tx.finish(false).await?;
             return Ok(Merged::Stopped(conflicts));
         }
 
-        batch.take(plan.steps(&clashes, merge.strategy)).await?;
+        batch.take(settlement).await?;
         // Turning a change down is worth a record, even if the target stays as it is.
         batch.is_decision = !conflicts.is_empty();
         batch.default_message(format!("Merge {}", source.provenance()));
@@ -123,63 +125,58 @@ impl Branch {
 }
 
 impl Batch {
-    async fn take(&mut self, Steps { mut changes, copies }: Steps) -> Result<()> {
-        for group in copies {
+    async fn take(&mut self, Settlement { mut changes, copies, .. }: Settlement) -> Result<()> {
+        for (group, context) in copies {
             let fresh = self.fresh_nodes(blank_nodes(group.clone())).await?;
-            changes.added.push(
-                group
-                    .into_iter()
-                    .map(|quad| quad.map(|term| fresh.get(&term).copied().unwrap_or(term)))
-                    .collect(),
-            );
+            let rename = |quad: IdQuad| quad.map(|term| fresh.get(&term).copied().unwrap_or(term));
+            changes.added.push((group.into_iter().map(rename).collect(), context));
         }
-        let changes = tagged(Action::Remove, &changes.removed)
-            .chain(tagged(Action::Add, &changes.added))
-            .collect();
-        self.apply(changes).await
+        self.apply_in(changes.flatten()).await
     }
 }
 
-async fn functional_properties(tx: &mut Tx, heads: &[View; 2]) -> Result<FxHashSet<TermId>> {
+async fn functional_properties(tx: &mut Tx, heads: &[View; 2]) -> Result<TermWorlds> {
     let declaration =
         Pattern::any().predicate(rdf::TYPE).object(FUNCTIONAL_PROPERTY).statements(Statements::All);
-    let mut properties = FxHashSet::default();
+    let mut properties = Vec::new();
     for head in heads {
-        let declarations = head.matching(tx, &declaration).await?.ids(tx).await?;
-        properties.extend(declarations.iter().map(|quad| quad.subject));
+        let declarations = head.matching(tx, &declaration).await?.ids_with_contexts(tx).await?;
+        properties.extend(declarations.into_iter().map(|(quad, context)| (quad.subject, context)));
     }
-    Ok(properties)
+    Ok(unite(properties)?.into_iter().collect())
 }
 
-async fn vanished_subjects(
+/// See [`Grounds::described`].
+async fn subjects_at_stake(
     tx: &mut Tx,
-    plan: &Plan,
+    sides: &[Changes; 2],
     heads: &[View; 2],
-) -> Result<[Vec<TermId>; 2]> {
-    let mut vanished = [0, 1].map(|side| plan.subjects_at_stake(side));
-    for (subjects, head) in vanished.iter_mut().zip(heads) {
-        let described =
-            head.visible().of(Statements::Explicit).subjects_among(tx, subjects).await?;
-        *subjects = difference(std::mem::take(subjects), described).0;
+) -> Result<[TermWorlds; 2]> {
+    let mut all = <[TermWorlds; 2]>::default();
+    for (side, (described, head)) in all.iter_mut().zip(heads).enumerate() {
+        let subjects =
+            &sides[side].subjects(Action::Remove) & &sides[1 - side].subjects(Action::Add);
+        let subjects = Vec::from_iter(subjects);
+        let rows = head.visible().of(Statements::Explicit).subjects_among(tx, &subjects).await?;
+        described.extend(subjects.into_iter().map(|subject| (subject, Context::NOWHERE)));
+        described.extend(unite(rows)?);
     }
-    Ok(vanished)
+    Ok(all)
 }
 
-async fn describe(tx: &mut Tx, plan: &Plan, clashes: &[Clash]) -> Result<Vec<Conflict>> {
-    if clashes.is_empty() {
+async fn describe(tx: &mut Tx, Settlement { disputes, .. }: &Settlement) -> Result<Vec<Conflict>> {
+    if disputes.is_empty() {
         return Ok(Vec::new());
     }
-    let parts: Vec<_> = clashes.iter().map(|clash| plan.changes_in(clash)).collect();
-    let ids: Vec<_> = parts.iter().flatten().flatten().flat_map(|(_, quad)| quad.terms()).collect();
+    let changes = disputes.values().flat_map(|dispute| dispute.changes.iter().flatten());
+    let ids: Vec<_> = changes.flat_map(|(_, quad, _)| quad.terms()).collect();
     let terms = Terms::load(tx, ids).await?;
-    let decode = |changes: Vec<(Action, IdQuad)>| -> Result<Vec<Change>> {
-        changes
-            .into_iter()
-            .map(|(action, quad)| Ok(Change { action, quad: terms.quad(quad)? }))
-            .collect()
+    let decode = |(action, quad, context): &IdChange| {
+        Ok(Change { action: *action, quad: terms.quad(*quad)?, context: context.clone() })
     };
-    let conflict = |(clash, [ours, theirs]): (&Clash, [_; 2])| {
-        let (subject, property) = match clash.slot {
+    let mut conflicts = Vec::new();
+    for (&(slot, kind), dispute) in disputes {
+        let (subject, property) = match slot {
             Slot::Subject(node) | Slot::Node(node) => (terms.node(node)?, None),
             Slot::Property { subject, predicate, graph } => {
                 let Quad { subject, predicate, graph_name, .. } =
@@ -187,13 +184,10 @@ async fn describe(tx: &mut Tx, plan: &Plan, clashes: &[Clash]) -> Result<Vec<Con
                 (subject, Some((predicate, graph_name)))
             }
         };
-        Ok(Conflict {
-            kind: clash.kind,
-            subject,
-            property,
-            ours: decode(ours)?,
-            theirs: decode(theirs)?,
-        })
-    };
-    clashes.iter().zip(parts).map(conflict).collect()
+        let [ours, theirs] =
+            dispute.changes.each_ref().map(|side| side.iter().map(decode).collect::<Result<_>>());
+        let context = dispute.context.clone();
+        conflicts.push(Conflict { kind, subject, property, context, ours: ours?, theirs: theirs? });
+    }
+    Ok(conflicts)
 }

@@ -1,4 +1,4 @@
-//! The three-way merge itself, on ids and without a database.
+//! The three-way merge itself, in one world, on ids and without a database.
 //!
 //! Each side has changed each [`Item`]'s count by some number. Merging decides on the number, and
 //! only then on which instances to add or remove.
@@ -12,7 +12,7 @@ use crate::model::{Action, ConflictKind, IdQuad, Strategy, TermId};
 
 /// What conflicts depend on besides the changes.
 pub(super) struct Facts<'a> {
-    pub(super) functional: &'a FxHashSet<TermId>,
+    pub(super) is_functional: &'a dyn Fn(TermId) -> bool,
     /// For each side, those of [`Plan::subjects_at_stake`] that it has no statement about, sorted.
     pub(super) vanished: [Vec<TermId>; 2],
 }
@@ -42,13 +42,6 @@ pub(super) struct Steps {
     pub(super) changes: Side,
     /// Groups to add under new nodes, because theirs are in groups that stay.
     pub(super) copies: Vec<Instance>,
-}
-
-impl Steps {
-    pub(super) fn into_side(mut self) -> Side {
-        self.changes.added.append(&mut self.copies);
-        self.changes
-    }
 }
 
 fn slots(item: &Item) -> impl Iterator<Item = Slot> {
@@ -181,7 +174,7 @@ impl Plan {
             }
             Slot::Property { predicate, .. }
                 if additions_differ
-                    && facts.functional.contains(&predicate)
+                    && (facts.is_functional)(predicate)
                     && any(|[ours, _]| ours > 0)
                     && any(|[_, theirs]| theirs > 0) =>
             {
@@ -202,7 +195,7 @@ fn excess(count: isize, over: isize) -> usize {
     usize::try_from(count - over).unwrap_or(0)
 }
 
-pub(super) fn tagged<'a>(
+fn tagged<'a>(
     action: Action,
     instances: impl IntoIterator<Item = &'a Instance>,
 ) -> impl Iterator<Item = (Action, IdQuad)> {

@@ -1,8 +1,7 @@
 //! Undoing updates.
 
 use super::base::side;
-use super::items::Side;
-use super::plan::Plan;
+use super::worlds::{Changes, Settlement};
 use crate::model::{Outcome, Revision, Statements, Uid, UpdateKind};
 use crate::repository::resolve::Resolved;
 use crate::repository::{Batch, Branch, WriteOptions};
@@ -23,8 +22,12 @@ impl Branch {
             side(tx, &after, &before, &after.difference(&before, Statements::Explicit)).await?;
         // A merge, but without conflicts. Of all that happened since, only groups of blank nodes
         // matter: they may have gone and come back under other labels.
-        let mut since = Side::default();
-        if undoing.removed.iter().chain(&undoing.added).flatten().any(|quad| quad.has_blank_node())
+        let mut since = Changes::default();
+        if undoing
+            .removed
+            .iter()
+            .chain(&undoing.added)
+            .any(|(instance, _)| instance[0].has_blank_node())
         {
             let head = batch.branch.view(batch.branch.head());
             since = side(
@@ -35,7 +38,7 @@ impl Branch {
             )
             .await?;
         }
-        batch.take(Plan::new([since, undoing]).steps(&[], None)).await?;
+        batch.take(Settlement::new(&[since, undoing], None, None)?).await?;
         batch.borrow_from(&earlier).await?;
         batch.default_message(format!("Revert {}", state.provenance()));
         batch.commit().await
@@ -48,7 +51,7 @@ impl Branch {
         let difference =
             batch.branch.view(batch.branch.head()).difference(&wanted.view(), Statements::Explicit);
         let changes = difference.id_changes(&mut batch.tx).await?;
-        batch.apply(changes).await?;
+        batch.apply_in(changes).await?;
         batch.borrow_from(&wanted).await?;
         batch.default_message(format!("Return to {}", wanted.provenance()));
         batch.commit().await

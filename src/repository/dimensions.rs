@@ -1,0 +1,68 @@
+//! Declaring and listing dimensions.
+
+use super::{Batch, Branch, Repository, State, WriteOptions};
+use crate::Result;
+use crate::context::{Dimension, Dimensions};
+use crate::store::{Access, Schema, Worlds, dimensions};
+
+impl Repository {
+    /// The dimensions, which all branches and states share.
+    pub async fn dimensions(&self) -> Result<Dimensions> {
+        load(&self.schema).await
+    }
+
+    /// Declares a dimension, and tells whether it is new. That is no update: every statement of
+    /// every state holds for all its values.
+    pub async fn add_dimension(
+        &self,
+        dimension: &Dimension,
+        options: WriteOptions,
+    ) -> Result<bool> {
+        let (mut tx, _) = self.main().write(Access::Write, &options).await?;
+        let is_new = dimensions::add(&mut tx, dimension).await?;
+        tx.finish(!options.dry_run).await.map(|()| is_new)
+    }
+}
+
+impl Branch {
+    /// The repository's dimensions.
+    pub async fn dimensions(&self) -> Result<Dimensions> {
+        load(&self.schema).await
+    }
+}
+
+impl State {
+    /// The repository's dimensions, even those declared since.
+    pub async fn dimensions(&self) -> Result<Dimensions> {
+        load(&self.schema).await
+    }
+}
+
+impl Batch {
+    /// The repository's dimensions.
+    pub async fn dimensions(&mut self) -> Result<Dimensions> {
+        dimensions::load(&mut self.tx).await
+    }
+
+    /// Declares a dimension if the batch is committed, unless the very same is there.
+    pub async fn add_dimension(&mut self, dimension: &Dimension) -> Result<()> {
+        if self.dimensions().await?.position(dimension).is_err() {
+            self.has_side_effects |= dimensions::add(&mut self.tx, dimension).await?;
+        }
+        self.expect_contexts();
+        Ok(())
+    }
+
+    /// For when the first dimension has been declared since the batch began.
+    pub(super) fn expect_contexts(&mut self) {
+        self.branch.worlds = Worlds::All;
+        self.next = self.branch.view(self.next.uid());
+    }
+}
+
+async fn load(schema: &Schema) -> Result<Dimensions> {
+    if schema.is_unborn().await? {
+        return Ok(Dimensions::default());
+    }
+    dimensions::load(&mut schema.begin(Access::Read).await?).await
+}
