@@ -7,7 +7,7 @@ use kcs::{DiffFormat, ErrorKind, Prefixes, Revision, State, Update, printable};
 use serde_json::{Value, json};
 
 use super::failure::{Failure, Result, Status};
-use super::options::{Explicit, Terms, one_of};
+use super::options::{Explicit, Terms, WorldOption, one_of};
 use super::output::{ADDED, HEADING, NAME, Output, REMOVED, UID, notify, time};
 use super::session::Session;
 use super::{json, log};
@@ -25,12 +25,14 @@ struct Showing {
     terms: Terms,
     #[command(flatten)]
     explicit: Explicit,
+    #[command(flatten)]
+    world: WorldOption,
 }
 
 impl Showing {
-    fn diff(&self, from: &State, to: &State, prefixes: &Prefixes) -> Result<kcs::Diff> {
+    async fn diff(&self, from: &State, to: &State, prefixes: &Prefixes) -> Result<kcs::Diff> {
         Ok(from
-            .diff(to)
+            .diff(&self.world.apply(to.clone()).await?)
             .matching(self.terms.pattern(prefixes)?.statements(self.explicit.statements)))
     }
 }
@@ -51,7 +53,7 @@ impl Diff {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let from = session.branch().await?.at(&self.from).await?;
         let (to, prefixes) = session.state(&self.to).await?;
-        let diff = self.showing.diff(&from, &to, &prefixes)?;
+        let diff = self.showing.diff(&from, &to, &prefixes).await?;
         if self.showing.stat {
             let counts = diff.counts().await?;
             session.out.item(
@@ -92,7 +94,7 @@ impl Show {
                 notify("warning", &format!("its changes cannot be shown: {error}"));
                 None
             }
-            previous => Some(self.showing.diff(&previous?, &state, &prefixes)?),
+            previous => Some(self.showing.diff(&previous?, &state, &prefixes).await?),
         };
         let out = &mut session.out;
         if out.is_json {

@@ -5,8 +5,8 @@ use kcs::json::{self, Tree, trees};
 use kcs::{Ending, Explanation, Prefixes, Proof, Reason, Step, Update, printable};
 
 use super::failure::{Failure, Result, Status};
-use super::options::At;
-use super::output::{HEADING, Output, REMOVED, summary, time};
+use super::options::{At, WorldOption};
+use super::output::{HEADING, Output, REMOVED, row, summary, time, worlds};
 use super::session::Session;
 use super::write::Triple;
 
@@ -16,11 +16,14 @@ pub(super) struct Explain {
     triple: Triple,
     #[command(flatten)]
     at: At,
+    #[command(flatten)]
+    world: WorldOption,
 }
 
 impl Explain {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let (state, prefixes) = session.state(&self.at.revision).await?;
+        let state = self.world.apply(state).await?;
         let triple = self.triple.parse(&prefixes)?;
         let explanation = state.explain(&triple).await?;
         let (proof, ending) = match &explanation {
@@ -29,10 +32,11 @@ impl Explain {
             Explanation::Never => {
                 let statement =
                     prefixes.show_quad(&triple.in_graph(kcs::oxrdf::GraphName::DefaultGraph));
-                return Err(Failure::new(
-                    Status::Refused,
-                    format!("{statement} is in no state up to {}", state.uid()),
-                ));
+                let mut message = format!("{statement} is in no state up to {}", state.uid());
+                if !state.dimensions().await?.is_empty() {
+                    message.push_str(", in this world; `kcs history` shows all worlds");
+                }
+                return Err(Failure::new(Status::Refused, message));
             }
         };
         let shown = Shown { proof, ending, trees: trees(proof), prefixes: &prefixes };
@@ -52,7 +56,9 @@ struct Shown<'a> {
 
 impl Shown<'_> {
     fn text(&self, out: &Output) -> String {
-        let mut lines = Vec::new();
+        let world = self.proof.world.to_string();
+        let mut lines =
+            Vec::from_iter((!world.is_empty()).then(|| format!("In the world {world}:")));
         if let Some(Ending { update, removed, changed_rules, .. }) = self.ending {
             lines.push(format!("It ended in {}", cause(update)));
             lines.extend(changed_rules.then(|| "That update changed the rules.".to_owned()));
@@ -79,7 +85,7 @@ impl Shown<'_> {
         lines: &mut Vec<String>,
         out: &Output,
     ) {
-        let Step { quad, reason, update, .. } = &self.proof.steps[tree.step];
+        let Step { quad, context, reason, update, .. } = &self.proof.steps[tree.step];
         let since = update
             .as_ref()
             .map_or("before the calendar".to_owned(), |update| format!("in {}", cause(update)));
@@ -94,7 +100,8 @@ impl Shown<'_> {
             Reason::Rule { name, .. } => format!("by {}", printable(name)),
             _ => "an axiom".to_owned(),
         };
-        lines.push(format!("{first}{}  {why}", out.paint(HEADING, self.prefixes.show_quad(quad))));
+        let statement = out.paint(HEADING, self.prefixes.show_quad(quad));
+        lines.push(format!("{first}{}", row([statement, worlds(context), why])));
         let premises = tree.premises.as_deref().unwrap_or_default();
         for (number, premise) in (1..).zip(premises) {
             let [first, rest] =

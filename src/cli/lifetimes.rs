@@ -6,8 +6,8 @@ use kcs::{Origin, Period, Statements, Uid, printable};
 
 use super::failure::Result;
 use super::json;
-use super::options::{At, Explicit, Terms, one_of};
-use super::output::{UID, row, time};
+use super::options::{At, Explicit, Terms, WorldOption, one_of};
+use super::output::{UID, row, time, worlds};
 use super::session::Session;
 
 #[derive(Args)]
@@ -16,6 +16,8 @@ pub(super) struct History {
     terms: Terms,
     #[command(flatten)]
     at: At,
+    #[command(flatten)]
+    world: WorldOption,
     /// Which statements to read
     #[arg(long, value_name = "WHICH", default_value = "all", value_parser = one_of(Statements::ALL, Statements::as_str))]
     statements: Statements,
@@ -24,6 +26,7 @@ pub(super) struct History {
 impl History {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let (state, prefixes) = session.state(&self.at.revision).await?;
+        let state = self.world.apply(state).await?;
         let width = 2 * state.uid().to_string().len() + 2;
         let mut lifetimes =
             state.history(self.terms.pattern(&prefixes)?.statements(self.statements));
@@ -33,7 +36,12 @@ impl History {
                 |out| {
                     let span =
                         out.paint(UID, format!("{:<width$}", span(lifetime.born, lifetime.died)));
-                    row([span, prefixes.show_quad(&lifetime.quad), origins(&lifetime.periods)])
+                    let line = row([
+                        span,
+                        prefixes.show_quad(&lifetime.quad),
+                        periods(&lifetime.periods, width),
+                    ]);
+                    line.replacen("  \n", "\n", 1)
                 },
             )?;
         }
@@ -46,13 +54,21 @@ fn span(from: Uid, until: Option<Uid>) -> String {
     format!("{from}..{}", until.map_or(String::new(), |uid| uid.to_string()))
 }
 
-fn origins(periods: &[Period]) -> String {
+/// Periods with contexts get a line each, indented past the lifetime's own span.
+fn periods(periods: &[Period], indent: usize) -> String {
+    let describe = |period: &Period| row([worlds(&period.context), origin(period.origin)]);
     if let [only] = periods {
-        origin(only.origin)
-    } else {
+        describe(only)
+    } else if periods.iter().all(|period| period.context.is_everywhere()) {
         let parts: Vec<_> =
             periods.iter().map(|p| format!("{} {}", p.origin, span(p.from, p.until))).collect();
         format!("({})", parts.join(", "))
+    } else {
+        let line = |p: &Period| {
+            let span = format!("\n{:indent$}    {:<indent$}", "", span(p.from, p.until));
+            row([span, p.context.to_string(), origin(p.origin)])
+        };
+        periods.iter().map(line).collect()
     }
 }
 
@@ -67,12 +83,15 @@ pub(super) struct Blame {
     #[command(flatten)]
     at: At,
     #[command(flatten)]
+    world: WorldOption,
+    #[command(flatten)]
     explicit: Explicit,
 }
 
 impl Blame {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let (state, prefixes) = session.state(&self.at.revision).await?;
+        let state = self.world.apply(state).await?;
         let width = state.uid().to_string().len();
         let mut lines =
             state.blame(self.terms.pattern(&prefixes)?.statements(self.explicit.statements));
@@ -90,6 +109,7 @@ impl Blame {
                         out.paint(UID, format!("{uid:>width$}")),
                         who,
                         prefixes.show_quad(&blame.quad),
+                        worlds(&blame.context),
                         origin(blame.origin),
                     ])
                 },

@@ -2,11 +2,12 @@
 
 use clap::Args;
 use futures_util::TryStreamExt;
+use kcs::context::{Dimension, World};
 use kcs::{Counts, LabelName, Pattern, Revision, Settings, Statements, Update, printable};
 
 use super::failure::Result;
 use super::json;
-use super::options::{At, Explicit};
+use super::options::{At, Explicit, WorldOption};
 use super::output::{ADDED, NAME, Output, REMOVED, UID, row, summary, time};
 use super::session::Session;
 
@@ -18,12 +19,17 @@ pub(super) struct Status {
     #[command(flatten)]
     at: At,
     #[command(flatten)]
+    world: WorldOption,
+    #[command(flatten)]
     explicit: Explicit,
 }
 
 impl Status {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let (state, prefixes) = session.state(&self.at.revision).await?;
+        let dimensions = state.dimensions().await?;
+        let dimensions: Vec<_> = dimensions.iter().map(Dimension::name).collect();
+        let state = self.world.apply(state.in_world(World::any())).await?;
         let graphs = state.graphs(self.explicit.statements).await?;
         let total: u64 = graphs.iter().map(|(_, size)| size).sum();
         let update = state.update().await?;
@@ -69,6 +75,10 @@ impl Status {
                 }
                 lines.extend(settings.infers().then(|| format!("Inferred     {inferred}")));
                 lines.extend(settings.follows_imports.then(|| format!("Imported     {imported}")));
+                lines.extend(
+                    (!dimensions.is_empty())
+                        .then(|| format!("Dimensions   {}", dimensions.join(", "))),
+                );
                 lines.extend(
                     (settings != Settings::default()).then(|| format!("Settings     {settings}")),
                 );

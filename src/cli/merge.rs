@@ -87,6 +87,9 @@ fn print(conflict: &Conflict, prefixes: &Prefixes, out: &mut Output) -> Result {
     if let Some((predicate, _)) = &conflict.property {
         place = format!("{place} {}", prefixes.show(predicate));
     }
+    if !conflict.context.is_everywhere() {
+        place = format!("{place} {}", conflict.context);
+    }
     let why = match conflict.kind {
         ConflictKind::Functional => {
             "the property is functional, and the sides gave it different values"

@@ -6,6 +6,7 @@ mod branches;
 mod changes;
 mod database;
 mod destination;
+mod dimensions;
 mod dynamic;
 mod explain;
 mod export;
@@ -20,6 +21,7 @@ mod mrdf;
 mod names;
 mod options;
 mod output;
+mod properties;
 mod pruning;
 mod repositories;
 mod serve;
@@ -60,6 +62,11 @@ enum Command {
     Add(write::Statement),
     /// Remove a statement
     Remove(write::Statement),
+    /// Give a subject's property another value
+    Set(write::Set),
+    /// Add a property to an ontology, change its range, or delete it
+    #[command(subcommand)]
+    Property(properties::Property),
     /// Apply an RDF Patch as one update
     Patch(write::Patch),
     /// Run a SPARQL Update as one update
@@ -85,6 +92,9 @@ enum Command {
     /// Manage imported ontologies
     #[command(subcommand)]
     Ontology(settings::Ontology),
+    /// Manage the dimensions along which statements vary
+    #[command(subcommand)]
+    Dimension(dimensions::Dimension),
     /// Name states
     #[command(subcommand)]
     Label(names::Label),
@@ -154,6 +164,8 @@ impl Command {
             Self::Import(command) => command.run(session).await,
             Self::Add(command) => command.run(kcs::Action::Add, session).await,
             Self::Remove(command) => command.run(kcs::Action::Remove, session).await,
+            Self::Set(command) => command.run(session).await,
+            Self::Property(command) => command.run(session).await,
             Self::Patch(command) => command.run(session).await,
             Self::Update(command) => command.run(session).await,
             Self::Query(command) => command.run(session).await,
@@ -166,6 +178,7 @@ impl Command {
             Self::Blame(command) => command.run(session).await,
             Self::Explain(command) => command.run(session).await,
             Self::Ontology(command) => command.run(session).await,
+            Self::Dimension(command) => command.run(session).await,
             Self::Label(command) => command.run(session).await,
             Self::Prefix(command) => command.run(session).await,
             Self::Branch(command) => command.run(session).await,

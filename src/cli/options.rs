@@ -8,9 +8,10 @@ use chrono::{DateTime, Utc};
 use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
 pub(super) use kcs::When;
-use kcs::{LabelName, Pattern, Prefixes, Revision, Statements, Uid, WriteOptions};
+use kcs::context::Context;
+use kcs::{Branch, LabelName, Pattern, Prefixes, Revision, State, Statements, Uid, WriteOptions};
 
-use super::failure::Result;
+use super::failure::{Failure, Result, Status};
 use super::fetch::Http;
 use super::session::Session;
 
@@ -72,6 +73,43 @@ pub(super) struct At {
     /// The state to read
     #[arg(long = "at", value_name = "REV", default_value = "head")]
     pub(super) revision: Revision,
+}
+
+#[derive(Args)]
+pub(super) struct WorldOption {
+    /// Read in this world. A time that is left out is now, and any other dimension has any value
+    #[arg(long, value_name = "DIM=VALUE,…")]
+    world: Option<String>,
+}
+
+impl WorldOption {
+    pub(super) async fn apply(&self, state: State) -> Result<State> {
+        let Some(text) = &self.world else { return Ok(state) };
+        let world = state.dimensions().await?.world(text)?;
+        Ok(state.in_world(world))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct ContextOption {
+    #[arg(long, value_name = "SPECIFIER")]
+    #[arg(help = "Only in these worlds, as in 'lang=en, valid in {2020..now}' [default: in all]")]
+    context: Option<String>,
+}
+
+impl ContextOption {
+    pub(super) async fn resolve(&self, branch: &Branch) -> Result<Context> {
+        let Some(text) = &self.context else { return Ok(Context::EVERYWHERE) };
+        let context = branch.dimensions().await?.context(text)?;
+        if context.is_empty() {
+            return Err(Failure::new(
+                Status::Refused,
+                format!("the context '{text}' has no world"),
+            )
+            .with_hint("conditions joined by ',' must all hold; '|' joins alternatives"));
+        }
+        Ok(context)
+    }
 }
 
 /// A pattern of terms.

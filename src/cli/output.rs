@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use anstyle::{AnsiColor, Style};
 use chrono::{DateTime, Utc};
 use clap::ColorChoice;
+use kcs::context::Context;
 use kcs::printable;
 use serde_json::Value;
 
@@ -74,6 +75,11 @@ pub(super) fn notify(kind: &str, message: &str) {
 
 pub(super) fn time(time: DateTime<Utc>) -> String {
     time.format("%FT%TZ").to_string()
+}
+
+/// A specifier, or nothing for every world.
+pub(super) fn worlds(context: &Context) -> String {
+    if context.is_everywhere() { String::new() } else { context.to_string() }
 }
 
 /// The first line of a message, safe on a terminal.

@@ -13,7 +13,7 @@ use kcs::{Answer, Prefixes, ResultFormat, Sparql, Statements};
 use super::destination::Destination;
 use super::failure::{Failure, Result, Status};
 use super::fetch::Http;
-use super::options::{At, Updating, When, one_of};
+use super::options::{At, Updating, When, WorldOption, one_of};
 use super::session::Session;
 use super::write::{self, STDIN};
 
@@ -95,12 +95,15 @@ pub(super) struct Query {
     explain: bool,
     #[command(flatten)]
     at: At,
+    #[command(flatten)]
+    world: WorldOption,
 }
 
 impl Query {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let query = self.request.read()?;
         let (state, prefixes) = session.state(&self.at.revision).await?;
+        let state = self.world.apply(state).await?;
         let query = self.request.bind(query, &prefixes)?;
         if self.explain {
             let plan = state.explain_query(query).await?;

@@ -1,4 +1,4 @@
-//! `add`, `remove` and `patch`, and how every update is reported.
+//! `add`, `remove`, `set` and `patch`, and how every update is reported.
 
 use std::path::{Path, PathBuf};
 
@@ -8,7 +8,7 @@ use kcs::{Action, Outcome, Prefixes, Source};
 use serde_json::{Value, json};
 
 use super::failure::Result;
-use super::options::Updating;
+use super::options::{ContextOption, Updating};
 use super::output::{UID, notify};
 use super::session::Session;
 use super::{json, log};
@@ -44,22 +44,54 @@ pub(super) struct Statement {
     #[arg(value_name = "G")]
     graph: Option<String>,
     #[command(flatten)]
+    context: ContextOption,
+    #[command(flatten)]
     updating: Updating,
 }
 
 impl Statement {
     pub(super) async fn run(self, action: Action, session: &mut Session) -> Result {
         let branch = session.branch().await?;
-        let prefixes = branch.prefixes().await?;
-        let graph =
-            self.graph.map_or(Ok(GraphName::DefaultGraph), |text| prefixes.parse_graph(&text))?;
-        let quad: Quad = self.triple.parse(&prefixes)?.in_graph(graph);
+        let quad = self.quad(&branch.prefixes().await?)?;
+        let context = self.context.resolve(&branch).await?;
         let mut batch = branch.batch(self.updating.options(session)).await?;
         match action {
-            Action::Add => batch.add(&quad).await?,
-            Action::Remove => batch.remove(&quad).await?,
+            Action::Add => batch.add_in(&quad, &context).await?,
+            Action::Remove => batch.remove_in(&quad, &context).await?,
         }
         report(&batch.commit().await?, &self.updating, session)
+    }
+
+    fn quad(&self, prefixes: &Prefixes) -> Result<Quad> {
+        let graph = self.graph.as_ref().map(|text| prefixes.parse_graph(text)).transpose()?;
+        Ok(self.triple.parse(prefixes)?.in_graph(graph.unwrap_or(GraphName::DefaultGraph)))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Set {
+    #[command(flatten)]
+    new: Statement,
+    /// Replace only this value [default: all]
+    #[arg(long, value_name = "O", allow_negative_numbers = true)]
+    old: Option<String>,
+}
+
+impl Set {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let branch = session.branch().await?;
+        let prefixes = branch.prefixes().await?;
+        let quad = self.new.quad(&prefixes)?;
+        let old = self.old.map(|text| prefixes.parse_term(&text)).transpose()?;
+        let context = self.new.context.resolve(&branch).await?;
+        let mut batch = branch.batch(self.new.updating.options(session)).await?;
+        if let Some(object) = old {
+            batch.remove_in(&Quad { object, ..quad.clone() }, &context).await?;
+            batch.add_in(&quad, &context).await?;
+        } else {
+            batch.set_in(&quad, &context).await?;
+        }
+        report(&batch.commit().await?, &self.new.updating, session)
     }
 }
 
