@@ -18,6 +18,8 @@ async fn eventful() -> Repo {
             .unwrap();
     }
     side.edit(":a :p :gone .", ":c :p 1 .").await;
+    repo.run("dimension add t --type integer").ok();
+    repo.run("-b side add :c :p 2 --context t>0").ok();
     repo.aggregate(Aggregate::new("2".parse().unwrap(), "3".parse().unwrap()), tester())
         .await
         .unwrap();
@@ -93,6 +95,7 @@ async fn verify_names_each_broken_invariant() {
         (Invariant::Lifetimes, "UPDATE repo.statements SET died = born WHERE born = 4"),
         (Invariant::Lifetimes, "UPDATE repo.statements SET born = 99 WHERE born = 4"),
         (Invariant::Lifetimes, "UPDATE repo.statements SET branch = 99 WHERE born = 4"),
+        (Invariant::Contexts, "DELETE FROM repo.boxes"),
         (Invariant::Tombstones, "UPDATE repo.tombstones SET born = 2"),
         (
             Invariant::Overlaps,

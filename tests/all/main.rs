@@ -10,6 +10,7 @@ mod blank_nodes;
 mod branches;
 mod cli;
 mod concurrency;
+mod contexts;
 mod diffs;
 mod dynamic;
 mod entailment;

@@ -29,7 +29,7 @@ const RESOURCE: &str = "rdfs:Resource";
 
 /// closure(asserted) − asserted
 pub(super) fn inferred(asserted: &Set, rules: Rules) -> Set {
-    let asserted: BTreeSet<Triple> = asserted.iter().map(|&[s, p, o, _]| [s, p, o]).collect();
+    let asserted: BTreeSet<Triple> = asserted.iter().map(|&[s, p, o, ..]| [s, p, o]).collect();
     let mut closure = asserted.clone();
     closure.extend(rules.has_own.then_some([":a", ":p", ":b"]));
     if rules.profile == Profile::Rdfs {
@@ -47,7 +47,7 @@ pub(super) fn inferred(asserted: &Set, rules: Rules) -> Set {
         closure
             .extend(new.into_iter().filter(|[s, p, _]| !s.starts_with('"') && !p.starts_with('"')));
         if closure.len() == size {
-            return closure.difference(&asserted).map(|&[s, p, o]| [s, p, o, ""]).collect();
+            return closure.difference(&asserted).map(|&[s, p, o]| [s, p, o, "", ""]).collect();
         }
     }
 }

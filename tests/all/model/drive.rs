@@ -1,7 +1,6 @@
 //! Takes each step on the store and on the model, and compares what it reports.
 
 use futures_util::TryStreamExt;
-use kcs::oxrdf::Quad;
 use kcs::{
     Aggregate, ErrorKind, Import, ImportMode, LabelFate, Merge, Merged, Outcome, Pattern, Revision,
     Source, Statements, Strategy, Uid,
@@ -10,24 +9,26 @@ use kcs::{
 use super::closure::{OWN_RULES, Rules};
 use super::oracle::{self, Oracle, Set, State, Statement};
 use super::steps::{Pick, Step};
-use crate::support::{Line, Repo, prefixes, quad, shown, tester, turtle};
+use super::worlds::{DIMENSIONS, ONLY, context, listed, snapshot, spread};
+use crate::support::{Line, Repo, prefixes, quad, tester, turtle};
 
 const MOST_BRANCHES: usize = 4;
 
 pub(super) struct Pair {
     pub(super) repo: Repo,
     pub(super) oracle: Oracle,
+    pub(super) worlds: &'static [&'static str],
     /// Makes names unique.
-    taken: usize,
+    pub(super) taken: usize,
 }
 
-pub(super) fn trig([subject, predicate, object, graph]: Statement) -> String {
+pub(super) fn trig([subject, predicate, object, graph, _]: Statement) -> String {
     format!("{graph} {{ {subject} {predicate} {object} }}")
 }
 
 pub(super) fn lines(set: &Set) -> Vec<String> {
-    let mut lines: Vec<_> =
-        set.iter().map(|statement| statement.join(" ").trim_end().to_owned()).collect();
+    let line = |statement: &Statement| statement.join(" ").replace("  ", " ").trim_end().to_owned();
+    let mut lines: Vec<_> = set.iter().map(line).collect();
     lines.sort();
     lines
 }
@@ -42,8 +43,12 @@ fn pick<T>(choices: impl IntoIterator<Item = T>, pick: Pick) -> Option<T> {
 }
 
 impl Pair {
-    pub(super) async fn new() -> Self {
-        Self { repo: Repo::new().await, oracle: Oracle::new(), taken: 0 }
+    pub(super) async fn new(worlds: &'static [&'static str]) -> Self {
+        let repo = Repo::new().await;
+        for dimension in DIMENSIONS.iter().filter(|_| worlds != [ONLY]) {
+            repo.repository.add_dimension(dimension, tester()).await.unwrap();
+        }
+        Self { repo, oracle: Oracle::new(), worlds, taken: 0 }
     }
 
     pub(super) async fn take(&mut self, branch: Pick, step: Step) {
@@ -53,26 +58,24 @@ impl Pair {
         let state = |choice| pick(model.readable().into_iter().rev(), choice).unwrap();
         match step {
             Step::Edit(rounds) => self.edit(&line, rounds).await,
-            Step::Rework(choice, value) => {
-                let Some(old @ [subject, predicate, _, graph]) =
-                    pick(model.head().explicit.clone(), choice)
-                else {
+            Step::Rework(choice, value, specifier) => {
+                let Some([s, p, o, g, _]) = pick(model.head().explicit.clone(), choice) else {
                     return;
                 };
+                let about = model.head().explicit.iter().filter(|other| other[0] == s);
                 let changes = match value {
-                    Some(value) => vec![(false, old), (true, [subject, predicate, value, graph])],
-                    None => model
-                        .head()
-                        .explicit
-                        .iter()
-                        .filter(|s| s[0] == subject)
-                        .map(|s| (false, *s))
-                        .collect(),
+                    Some(value) => {
+                        vec![(false, [s, p, o, g, specifier]), (true, [s, p, value, g, specifier])]
+                    }
+                    None => {
+                        about.map(|&[s, p, o, g, _]| (false, [s, p, o, g, specifier])).collect()
+                    }
                 };
                 self.edit(&line, vec![changes]).await;
             }
-            Step::Import(mode, graph, statements) => {
-                self.import(&line, mode, graph, statements).await
+            Step::Import(..) if self.worlds != [ONLY] => {}
+            Step::Import(mode, graph, specifier, statements) => {
+                self.import(&line, mode, graph, specifier, statements).await
             }
             Step::Label(choice) => {
                 let label = format!("v{}", self.taken);
@@ -134,8 +137,8 @@ impl Pair {
     fn committed_state(&mut self, line: &Line, outcome: &Outcome, next: State, always: bool) {
         let name = line.name().as_str();
         let before = self.oracle.branch(name).head().explicit.clone();
-        let counts =
-            [&next.explicit - &before, &before - &next.explicit].map(|set| set.len() as u64);
+        let counts = [&next.explicit - &before, &before - &next.explicit]
+            .map(|set| snapshot(&set, ONLY).len() as u64);
         self.oracle.commit(name, next, always);
         assert_eq!([outcome.counts.added, outcome.counts.removed], counts);
         assert_eq!(outcome.uid.get(), self.oracle.branch(name).head_uid() as u64);
@@ -146,20 +149,18 @@ impl Pair {
         let mut batch = line.batch(tester()).await.unwrap();
         for round in rounds {
             for (is_added, statement) in round {
+                let (quad, context) = (quad(&trig(statement)), context(statement[4]));
                 if is_added {
-                    batch.add(&quad(&trig(statement))).await.unwrap();
-                    next.explicit.insert(statement);
+                    batch.add_in(&quad, &context).await.unwrap();
+                    next.explicit = &next.explicit | &spread(statement);
                 } else {
-                    batch.remove(&quad(&trig(statement))).await.unwrap();
-                    next.explicit.remove(&statement);
+                    batch.remove_in(&quad, &context).await.unwrap();
+                    next.explicit = &next.explicit - &spread(statement);
                 }
             }
-            let seen: Vec<Quad> = batch
-                .statements(Pattern::any().statements(Statements::All))
-                .try_collect()
-                .await
-                .unwrap();
-            assert_eq!(shown(&seen), lines(&State { update: Some(0), ..next.clone() }.all()));
+            let seen = batch.statements_with_contexts(Pattern::any().statements(Statements::All));
+            let seen = listed(seen.try_collect::<Vec<_>>().await.unwrap(), self.worlds);
+            assert_eq!(seen, lines(&State { update: Some(0), ..next.clone() }.all(self.worlds)));
         }
         self.committed_state(line, &batch.commit().await.unwrap(), next, false);
     }
@@ -169,14 +170,17 @@ impl Pair {
         line: &Line,
         mode: ImportMode,
         graph: Option<&'static str>,
+        specifier: &'static str,
         statements: Set,
     ) {
-        let file: Set =
-            statements.into_iter().map(|[s, p, o, g]| [s, p, o, graph.unwrap_or(g)]).collect();
+        let file: Set = statements
+            .into_iter()
+            .flat_map(|[s, p, o, g, _]| spread([s, p, o, graph.unwrap_or(g), specifier]))
+            .collect();
         let body = format!(" {{ }} {}", file.iter().copied().map(trig).collect::<String>());
         let mut import = Import::new([turtle(&body)]).mode(mode).allow_empty(true);
         if let Some(graph) = graph {
-            import = import.graph(quad(&trig([":s", ":p", ":o", graph])).graph_name);
+            import = import.graph(quad(&trig([":s", ":p", ":o", graph, ONLY])).graph_name);
         }
         let outcome = line.import(import, tester()).await.unwrap();
         let model = self.oracle.branch(line.name().as_str());
@@ -194,7 +198,10 @@ impl Pair {
                 );
             }
             ImportMode::Reinit => model.labels.clear(),
-            _ => head.explicit.retain(|statement| graph.is_some_and(|graph| statement[3] != graph)),
+            _ => head.explicit.retain(|statement @ &[s, p, o, g, _]| {
+                graph.is_some_and(|graph| g != graph)
+                    || !spread([s, p, o, g, specifier]).contains(statement)
+            }),
         }
         self.committed(line, &outcome, &head.explicit | &file);
     }
@@ -272,7 +279,7 @@ impl Pair {
             Aggregate::new(revision(first), revision(last)).into_uid(Uid::new(into as u64));
         let result =
             line.aggregate(fate.into_iter().fold(aggregate, Aggregate::labels), tester()).await;
-        let content = |uid| (&model.state(uid).explicit, model.state(uid).all());
+        let content = |uid| (&model.state(uid).explicit, model.state(uid).all(self.worlds));
         let is_altered = |uid: usize| (first..last).contains(&uid) && content(uid) != content(last);
         let altered: Vec<_> = model
             .labels

@@ -8,6 +8,7 @@ mod closure;
 mod drive;
 mod oracle;
 mod steps;
+mod worlds;
 
 use kcs::Profile;
 use proptest::collection::vec;
@@ -17,14 +18,26 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use closure::Rules;
 use drive::Pair;
 use steps::{
-    Pick, Step, branching, history_control, plain_statement, rules, schema_statement, writes,
+    Pick, Step, branching, history_control, in_contexts, plain_statement, rules, schema_statement,
+    writes,
 };
+use worlds::{ONLY, WORLDS};
 
 fn run(cases: u32, length: usize, step: impl Strategy<Value = Step>) {
     run_with(Rules::default(), cases, length, step);
 }
 
 fn run_with(rules: Rules, cases: u32, length: usize, step: impl Strategy<Value = Step>) {
+    run_in(&[ONLY], rules, cases, length, step);
+}
+
+fn run_in(
+    worlds: &'static [&'static str],
+    rules: Rules,
+    cases: u32,
+    length: usize,
+    step: impl Strategy<Value = Step>,
+) {
     let mut config = Config {
         failure_persistence: None,
         max_shrink_iters: 500,
@@ -41,7 +54,7 @@ fn run_with(rules: Rules, cases: u32, length: usize, step: impl Strategy<Value =
     let result =
         TestRunner::new(config).run(&vec((any::<Pick>(), step), length / 4..length), |steps| {
             runtime.block_on(async {
-                let mut pair = Pair::new().await;
+                let mut pair = Pair::new(worlds).await;
                 pair.take(0, Step::Configure(rules)).await;
                 for (branch, step) in steps {
                     pair.take(branch, step).await;
@@ -93,4 +106,33 @@ fn all_operations_with_inference() {
         1 => rules().prop_map(Step::Configure),
     ];
     run_with(Rules { profile: Profile::RdfsCore, has_own: true }, 6, 36, step);
+}
+
+#[test]
+fn all_operations_in_contexts() {
+    let statement = in_contexts(plain_statement());
+    let step =
+        prop_oneof![5 => writes(&statement), 4 => branching(), 2 => history_control(&statement)];
+    run_in(&WORLDS, Rules::default(), 6, 45, step);
+}
+
+/// In every world and state, the snapshot of the closure is the closure of the snapshot.
+#[test]
+fn each_profile_in_contexts() {
+    for profile in [Profile::RdfsCore, Profile::Rdfs, Profile::RdfsPlus] {
+        let rules = Rules { profile, has_own: profile == Profile::RdfsCore };
+        run_in(&WORLDS, rules, 2, 24, writes(&in_contexts(schema_statement())));
+    }
+}
+
+#[test]
+fn all_operations_with_inference_in_contexts() {
+    let statement = in_contexts(schema_statement());
+    let step = prop_oneof![
+        10 => writes(&statement),
+        5 => branching(),
+        4 => history_control(&statement),
+        1 => rules().prop_map(Step::Configure),
+    ];
+    run_in(&WORLDS, Rules { profile: Profile::RdfsCore, has_own: true }, 4, 36, step);
 }

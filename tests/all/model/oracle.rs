@@ -6,9 +6,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use kcs::Strategy;
 
 use super::closure::{self, Rules};
+use super::worlds::snapshot;
 
-/// Subject, predicate, object and graph as Turtle; the default graph is "".
-pub(super) type Statement = [&'static str; 4];
+/// Subject, predicate, object and graph as Turtle, where the default graph is "". Then comes one
+/// world or, in a step, a specifier.
+pub(super) type Statement = [&'static str; 5];
 pub(super) type Set = BTreeSet<Statement>;
 
 /// An update's identity: its position among all updates ever made.
@@ -25,7 +27,16 @@ pub(super) struct State {
 }
 
 impl State {
-    pub(super) fn inferred(&self) -> Set {
+    /// The closure of each world's snapshot, less the snapshot.
+    pub(super) fn inferred(&self, worlds: &[&'static str]) -> Set {
+        let in_world = |&world| {
+            let inferred = self.inferred_from(&snapshot(&self.explicit, world));
+            inferred.into_iter().map(move |[s, p, o, g, _]| [s, p, o, g, world])
+        };
+        worlds.iter().flat_map(in_world).collect()
+    }
+
+    fn inferred_from(&self, explicit: &Set) -> Set {
         thread_local!(static KNOWN: RefCell<Vec<(Set, Rules, Set)>> = RefCell::default());
         if self.update.is_none() {
             return Set::new();
@@ -33,18 +44,18 @@ impl State {
         // The same states are checked after every step, and the naive closure is slow.
         KNOWN.with_borrow_mut(|known| {
             if let Some((.., inferred)) =
-                known.iter().rfind(|(set, rules, _)| (set, *rules) == (&self.explicit, self.rules))
+                known.iter().rfind(|(set, rules, _)| (set, *rules) == (explicit, self.rules))
             {
                 return inferred.clone();
             }
-            let inferred = closure::inferred(&self.explicit, self.rules);
-            known.push((self.explicit.clone(), self.rules, inferred.clone()));
+            let inferred = closure::inferred(explicit, self.rules);
+            known.push((explicit.clone(), self.rules, inferred.clone()));
             inferred
         })
     }
 
-    pub(super) fn all(&self) -> Set {
-        &self.explicit | &self.inferred()
+    pub(super) fn all(&self, worlds: &[&'static str]) -> Set {
+        &self.explicit | &self.inferred(worlds)
     }
 }
 
@@ -223,8 +234,10 @@ pub(super) fn contested(
 ) -> Set {
     let all = &(base | ours) | theirs;
     let mut contested = Set::new();
-    for &[subject, predicate, _, graph] in &all {
-        let about = |set: &Set| set.iter().copied().filter(|s| s[0] == subject).collect::<Set>();
+    for &[subject, predicate, _, graph, world] in &all {
+        let about = |set: &Set| {
+            set.iter().copied().filter(|s| (s[0], s[4]) == (subject, world)).collect::<Set>()
+        };
         let emptied_and_grown = |one, other| {
             !about(base).is_empty() && about(one).is_empty() && !about(other).is_subset(base)
         };
@@ -236,8 +249,9 @@ pub(super) fn contested(
         };
         let (our_new, their_new) = (&values(ours) - base, &values(theirs) - base);
         let both_removed = !(&(&values(base) - ours) - theirs).is_empty();
-        let is_functional =
-            heads.iter().any(|s| s[..3] == [predicate, "rdf:type", "owl:FunctionalProperty"]);
+        let is_functional = heads
+            .iter()
+            .any(|s| s[..3] == [predicate, "rdf:type", "owl:FunctionalProperty"] && s[4] == world);
         if our_new != their_new
             && (both_removed || is_functional && !our_new.is_empty() && !their_new.is_empty())
         {

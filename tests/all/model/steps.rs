@@ -7,6 +7,7 @@ use proptest::sample::select;
 
 use super::closure::Rules;
 use super::oracle::{Set, Statement};
+use super::worlds::{CONTEXTS, ONLY};
 
 pub(super) type Pick = u8;
 
@@ -14,10 +15,11 @@ pub(super) type Pick = u8;
 pub(super) enum Step {
     /// Rounds of changes, true for adding, with a read after each round.
     Edit(Vec<Vec<(bool, Statement)>>),
-    /// Replaces the value of one of the head's statements, or removes all about its subject.
-    Rework(Pick, Option<&'static str>),
-    /// Into one graph, or else the dataset.
-    Import(ImportMode, Option<&'static str>, Set),
+    /// Replaces the value of one of the head's statements, or removes all about its subject,
+    /// in a context.
+    Rework(Pick, Option<&'static str>, &'static str),
+    /// Into one graph, or else the dataset, and in a context.
+    Import(ImportMode, Option<&'static str>, &'static str, Set),
     Label(Pick),
     Fork(Pick),
     Drop,
@@ -40,15 +42,16 @@ pub(super) fn plain_statement() -> BoxedStrategy<Statement> {
         select(&[":p", ":q"][..]),
         select(&[":a", ":b", "\"x\""][..]),
         select(GRAPHS),
+        Just(ONLY),
     );
-    prop_oneof![30 => ordinary.prop_map(Statement::from), 1 => Just([":p", "rdf:type", "owl:FunctionalProperty", ""])].boxed()
+    prop_oneof![30 => ordinary.prop_map(Statement::from), 1 => Just([":p", "rdf:type", "owl:FunctionalProperty", "", ONLY])].boxed()
 }
 
 /// Few terms, used as instances, classes and properties alike, so that rules meet and run in circles.
 pub(super) fn schema_statement() -> BoxedStrategy<Statement> {
     const PROPERTIES: &[&str] = &[":p", ":p", ":q", ":q", "rdf:type", "rdf:_2"];
     let link = |subjects, predicates, objects| {
-        (select(subjects), select(predicates), select(objects), select(GRAPHS))
+        (select(subjects), select(predicates), select(objects), select(GRAPHS), Just(ONLY))
             .prop_map(Statement::from)
     };
     prop_oneof![
@@ -66,17 +69,25 @@ pub(super) fn schema_statement() -> BoxedStrategy<Statement> {
     .boxed()
 }
 
+pub(super) fn in_contexts(statement: BoxedStrategy<Statement>) -> BoxedStrategy<Statement> {
+    let specifiers = CONTEXTS.map(|(specifier, _)| specifier);
+    let specifier = prop_oneof![1 => Just("[]"), 1 => select(specifiers[..6].to_vec()), 4 => select(specifiers[6..].to_vec())];
+    (statement, specifier).prop_map(|([s, p, o, g, _], specifier)| [s, p, o, g, specifier]).boxed()
+}
+
 pub(super) fn rules() -> impl Strategy<Value = Rules> {
     (select(Profile::ALL), any::<bool>()).prop_map(|(profile, has_own)| Rules { profile, has_own })
 }
 
 pub(super) fn writes(statement: &BoxedStrategy<Statement>) -> BoxedStrategy<Step> {
     let mode = prop_oneof![5 => Just(ImportMode::Accumulate), 5 => Just(ImportMode::Update), 1 => Just(ImportMode::Reinit)];
+    let specifier = statement.clone().prop_map(|statement| statement[4]);
     prop_oneof![
         5 => vec(vec((prop::bool::weighted(0.6), statement.clone()), 1..5), 1..4).prop_map(Step::Edit),
-        4 => (any::<Pick>(), prop::option::weighted(0.7, select(NODES))).prop_map(|(pick, value)| Step::Rework(pick, value)),
-        2 => (mode, prop::option::of(select(GRAPHS)), btree_set(statement.clone(), 0..8))
-            .prop_map(|(mode, graph, statements)| Step::Import(mode, graph, statements)),
+        4 => (any::<Pick>(), prop::option::weighted(0.7, select(NODES)), specifier.clone())
+            .prop_map(|(pick, value, specifier)| Step::Rework(pick, value, specifier)),
+        2 => (mode, prop::option::of(select(GRAPHS)), specifier, btree_set(statement.clone(), 0..8))
+            .prop_map(|(mode, graph, specifier, statements)| Step::Import(mode, graph, specifier, statements)),
         1 => any::<Pick>().prop_map(Step::Label),
     ]
     .boxed()
