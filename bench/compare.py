@@ -124,7 +124,16 @@ def inference(bench: Bench) -> None:
     )
 
 
-SUITES: dict[str, Callable[[Bench], None]] = {suite.__name__: suite for suite in (core, branches, scale, inference)}
+def contexts(bench: Bench) -> None:
+    workload = bench.workload(1_000_000, 100)
+    kcs, names = bench.kcs("contexts", workload), sorted(path.stem for path in workload.glob("queries/*.rq"))
+    for world, title in (("all", "In a world of all statements"), ("half", "In a world of half")):
+        table(title, "No contexts", [(name, kcs[f"{world}.{name}"], kcs[f"plain.{name}"], 2) for name in names])
+
+
+SUITES: dict[str, Callable[[Bench], None]] = {
+    suite.__name__: suite for suite in (core, branches, scale, inference, contexts)
+}
 
 
 def main(arguments: list[str]) -> None:
