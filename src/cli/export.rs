@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use kcs::{Format, Pattern};
+use kcs::context::{Dimension, World};
+use kcs::{Format, Notation, Pattern, Reification, State};
 
 use super::destination::Destination;
 use super::failure::Result;
-use super::options::{At, Explicit, When, one_of};
+use super::options::{At, Explicit, When, WorldOption, one_of};
 use super::output::{counted, notify};
 use super::session::Session;
 
@@ -25,8 +26,13 @@ pub(super) struct Export {
     /// Sort nq and nt by the text of their terms, as the other formats always are
     #[arg(long, alias = "sort")]
     sorted: bool,
+    /// Write contexts as reifications of this kind, which any format can hold
+    #[arg(long = "reify", value_name = "KIND", value_parser = one_of(Reification::ALL, Reification::as_str))]
+    reification: Option<Reification>,
     #[command(flatten)]
     at: At,
+    #[command(flatten)]
+    world: WorldOption,
     #[command(flatten)]
     explicit: Explicit,
 }
@@ -45,9 +51,14 @@ impl Export {
         let format = named.unwrap_or_default();
         let statements = self.explicit.statements;
         let (state, prefixes) = session.state(&self.at.revision).await?;
+        let state = self.world.apply(state).await?;
+        let notation = Notation::new(format).when(self.reification, Notation::reified);
+        // The warnings are about all that the export could hold.
+        let everywhere = (notation.holds_contexts() && state.world().is_none()).then(World::any);
+        let whole = state.clone().when(everywhere, State::in_world);
         let graph = self.graph.map(|text| prefixes.parse_graph(&text)).transpose()?;
         if graph.is_none() && !format.holds_graphs() {
-            let graphs = state.graphs(statements).await?;
+            let graphs = whole.graphs(statements).await?;
             let named = graphs.iter().filter(|(graph, _)| !graph.is_default_graph());
             if let left_out @ 1.. = named.map(|(_, size)| size).sum() {
                 let (format, left_out) = (format.name(), counted(left_out, "statement"));
@@ -62,11 +73,35 @@ impl Export {
         let graph_name = graph.as_ref().and_then(|graph| prefixes.show_graph(graph));
         let pattern = Pattern::any().statements(statements).when(graph, Pattern::graph);
         if let Some(name) = graph_name
-            && state.count(pattern.clone()).await? == 0
+            && whole.count(pattern.clone()).await? == 0
         {
             notify("warning", &format!("the graph {name} has no statements in this state"));
         }
-        let export = kcs::Export::new(format).matching(pattern).sorted(self.sorted);
+        let export = kcs::Export::new(notation).matching(pattern).sorted(self.sorted);
+        warn_of_flattening(
+            &state.flattened_by(&export).await?,
+            ", or keep them with --format mrdf or --reify",
+        );
         Destination::open(self.output.as_deref())?.fill(state.export(export)).await
     }
+}
+
+/// `or_else` goes on from the advice to use `--world`.
+pub(super) fn warn_of_flattening(dimensions: &[Dimension], or_else: &str) {
+    if dimensions.is_empty() {
+        return;
+    }
+    let names: Vec<_> = dimensions.iter().map(Dimension::name).collect();
+    let meaning = if dimensions.iter().any(Dimension::is_temporal) {
+        "it has what holds at present, for any value of a dimension that is not a time"
+    } else {
+        "it has what holds for any value"
+    };
+    notify(
+        "warning",
+        &format!(
+            "this flattens the contexts along {}: {meaning}; choose values with --world{or_else}",
+            names.join(", ")
+        ),
+    );
 }

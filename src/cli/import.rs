@@ -11,11 +11,12 @@ use kcs::oxrdf::NamedNode;
 use kcs::{Format, ImportMode, Source, Uid};
 
 use super::failure::{Failure, Result, Status};
-use super::options::{Updating, When, one_of};
+use super::options::{ContextOption, Updating, When, one_of};
 use super::session::Session;
 use super::write::{STDIN, report};
 
 #[derive(Args)]
+#[allow(clippy::struct_excessive_bools)]
 pub(super) struct Import {
     /// The files, gzipped or not, or - for standard input
     #[arg(required = true, value_name = "FILE")]
@@ -44,6 +45,11 @@ pub(super) struct Import {
     /// Import the ontology of each declared namespace that the catalogue lists
     #[arg(long = "import-namespaces")]
     namespaces: bool,
+    /// Read MRDF and Temporal RDF reifications as the statements and contexts that they describe
+    #[arg(long)]
+    reified: bool,
+    #[command(flatten)]
+    context: ContextOption,
     #[command(flatten)]
     updating: Updating,
 }
@@ -59,6 +65,7 @@ impl Import {
             Some(text) => Some(branch.prefixes().await?.parse_graph(text)?),
             None => None,
         };
+        let context = self.context.resolve(&branch).await?;
         if self.mode == ImportMode::Reinit
             && !self.updating.changing.dry_run
             && branch.head().await?.uid() != Uid::ZERO
@@ -72,6 +79,8 @@ impl Import {
             .map(|(number, path)| self.source(path, &progress, number == self.files.len()));
         let import = kcs::Import::new(sources.collect::<Result<Vec<_>>>()?)
             .mode(self.mode)
+            .context(context)
+            .reified(self.reified)
             .lenient(self.lenient)
             .import_namespaces(self.namespaces)
             .allow_empty(self.allow_empty)
@@ -152,6 +161,6 @@ fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
 }
 
-fn parse_base(text: &str) -> std::result::Result<NamedNode, kcs::oxrdf::IriParseError> {
+pub(super) fn parse_base(text: &str) -> std::result::Result<NamedNode, kcs::oxrdf::IriParseError> {
     NamedNode::new(text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(text))
 }

@@ -65,6 +65,10 @@ impl Lexicon {
         })
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (TermId, &Term)> {
+        self.0.iter().enumerate().map(|(position, term)| (self.id_at(position), term))
+    }
+
     /// Gives short labels, in the order of first mention, to the nodes that a parser labelled at
     /// random. So one document always prints the same.
     pub(crate) fn label_anonymous_nodes(&mut self) {

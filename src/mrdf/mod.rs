@@ -26,6 +26,7 @@
 //! # }
 //! ```
 
+mod closure;
 mod entailment;
 mod equivalence;
 mod graph;
@@ -33,6 +34,7 @@ mod mapping;
 mod nodes;
 mod reader;
 mod regions;
+mod stored;
 mod verdict;
 
 pub use entailment::Entailment;

@@ -46,12 +46,12 @@ impl Reader {
         let Self { options, dimensions } = self;
         blocking(move || {
             let mut builder = Builder::default();
-            let mut declarations = Declarations::after(dimensions);
+            let mut declarations = Declarations::after(|| Ok(dimensions));
             let document = read_reified(source, &options, &mut declarations, |quad, context| {
                 builder.add(quad, context)
             })?;
             builder.terms.label_anonymous_nodes();
-            let graph = builder.finish(declarations.dimensions, document.prefixes)?;
+            let graph = builder.finish(declarations.dimensions()?.clone(), document.prefixes)?;
             Ok(Graph { warnings: document.warnings, ..graph })
         })
         .await

@@ -4,9 +4,12 @@ use async_stream::try_stream;
 use oxrdf::GraphName;
 
 use super::{State, Stream};
-use crate::formats::{Format, Writer};
-use crate::model::Pattern;
-use crate::store::prefixes;
+use crate::Result;
+use crate::context::{Context, Dimension, Dimensions, World};
+use crate::formats::multi::{ContextWriter, flattened};
+use crate::formats::{Format, Notation, Writer};
+use crate::model::{Pattern, Prefixes};
+use crate::store::{dimensions, prefixes};
 
 /// How much text makes a piece of a streamed document.
 pub(super) const PIECE: usize = 64 << 10;
@@ -15,15 +18,15 @@ pub(super) const PIECE: usize = 64 << 10;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Export {
-    format: Format,
+    notation: Notation,
     pattern: Pattern,
     sorted: bool,
 }
 
 impl Export {
     /// All explicit statements. A format without graphs gets those of the default graph.
-    pub fn new(format: Format) -> Self {
-        Self { format, ..Self::default() }
+    pub fn new(notation: impl Into<Notation>) -> Self {
+        Self { notation: notation.into(), ..Self::default() }
     }
 
     /// Only the statements that match. This is how to choose the graph, and the origin.
@@ -35,23 +38,63 @@ impl Export {
     pub fn sorted(self, sorted: bool) -> Self {
         Self { sorted, ..self }
     }
+
+    /// The pattern, narrowed to what the format can hold.
+    fn pattern(&self) -> Pattern {
+        let mut pattern = self.pattern.clone();
+        if !self.notation.format.holds_graphs() {
+            pattern.graph.get_or_insert(GraphName::DefaultGraph);
+        }
+        pattern
+    }
+
+    fn is_sorted(&self) -> bool {
+        self.sorted || !matches!(self.notation.format, Format::NQuads | Format::NTriples)
+    }
 }
 
 impl State {
+    /// The stored prefixes of its branch, as they are now.
+    pub async fn prefixes(&self) -> Result<Prefixes> {
+        let (mut tx, state) = self.read_whole().await?;
+        prefixes::load(&mut tx, &state.branch).await
+    }
+
     /// The state as an RDF document, in pieces.
+    ///
+    /// Plain RDF gets the statements of the state's world. A [`Notation`] that holds contexts gets
+    /// all worlds, or what is left of the contexts once the state's world has fixed its dimensions.
     pub fn export(&self, export: Export) -> Stream<'static, String> {
-        let Export { format, mut pattern, sorted } = export;
-        let sorted = sorted || !matches!(format, Format::NQuads | Format::NTriples);
-        if !format.holds_graphs() {
-            pattern.graph.get_or_insert(GraphName::DefaultGraph);
+        if export.notation.holds_contexts() {
+            self.export_contexts(export)
+        } else {
+            self.export_plain(export)
         }
+    }
+
+    /// The dimensions along which an export would lose the differences between its statements.
+    pub async fn flattened_by(&self, export: &Export) -> Result<Vec<Dimension>> {
+        if export.notation.holds_contexts() {
+            return Ok(Vec::new());
+        }
+        let (mut tx, state) = self.read_whole().await?;
+        let world = self.world().cloned().unwrap_or_default();
+        let is_fixed = |dimension| world.get(dimension).is_some();
+        if !state.view().has_dimensions() || dimensions::load(&mut tx).await?.iter().all(is_fixed) {
+            return Ok(Vec::new());
+        }
+        let rows = state.view().matching(&mut tx, &export.pattern()).await?;
+        Ok(flattened(&rows.distinct_contexts(&mut tx).await?, &world))
+    }
+
+    fn export_plain(&self, export: Export) -> Stream<'static, String> {
         let this = self.clone();
         Box::pin(try_stream! {
             let (mut tx, state) = this.read().await?;
             let mut piece = String::new();
-            let mut writer = Writer::start(format, &prefixes::load(&mut tx, &state.branch).await?, &mut piece)?;
-            let rows = state.view().matching(&mut tx, &pattern).await?;
-            for await quad in rows.quads(&mut tx, sorted) {
+            let mut writer = Writer::start(export.notation.format, &prefixes::load(&mut tx, &state.branch).await?, &mut piece)?;
+            let rows = state.view().matching(&mut tx, &export.pattern()).await?;
+            for await quad in rows.quads(&mut tx, export.is_sorted()) {
                 writer.write(quad?.as_ref(), &mut piece)?;
                 if piece.len() >= PIECE {
                     yield std::mem::take(&mut piece);
@@ -60,5 +103,53 @@ impl State {
             writer.finish(&mut piece)?;
             yield piece;
         })
+    }
+
+    fn export_contexts(&self, export: Export) -> Stream<'static, String> {
+        let this = self.clone();
+        Box::pin(try_stream! {
+            let (mut tx, state) = this.read_whole().await?;
+            let slice = Slice::new(&dimensions::load(&mut tx).await?, &this.world().cloned().unwrap_or_default())?;
+            let prefixes = prefixes::load(&mut tx, &state.branch).await?;
+            let mut piece = String::new();
+            let mut writer = ContextWriter::start(export.notation, &prefixes, &slice.free, &mut piece)?;
+            let rows = state.view().matching(&mut tx, &export.pattern()).await?;
+            for await row in rows.quads_with_contexts(&mut tx, export.is_sorted()) {
+                let (quad, context) = row?;
+                let context = slice.of(context)?;
+                if !context.is_empty() {
+                    writer.write(quad, &context, &mut piece)?;
+                }
+                if piece.len() >= PIECE {
+                    yield std::mem::take(&mut piece);
+                }
+            }
+            writer.finish(&mut piece)?;
+            yield piece;
+        })
+    }
+}
+
+/// The worlds that have some values, seen over the other dimensions.
+struct Slice {
+    fixed: Context,
+    free: Dimensions,
+    kept: Vec<Dimension>,
+}
+
+impl Slice {
+    fn new(dimensions: &Dimensions, world: &World) -> Result<Self> {
+        let kept: Vec<_> =
+            dimensions.iter().filter(|one| world.get(one).is_none()).cloned().collect();
+        let mut free = Dimensions::default();
+        kept.iter().try_for_each(|dimension| free.add(dimension.clone()))?;
+        Ok(Self { fixed: world.context(), free, kept })
+    }
+
+    fn of(&self, context: Context) -> Result<Context> {
+        if self.fixed.is_everywhere() {
+            return Ok(context);
+        }
+        context.intersection(&self.fixed)?.project(&self.kept)
     }
 }

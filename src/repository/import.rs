@@ -1,11 +1,12 @@
 //! Checking in files.
 
 use oxrdf::{GraphName, NamedNode};
-use rustc_hash::FxHashMap;
+use tokio::runtime::Handle;
 
 use super::upload::Upload;
 use super::{Batch, Branch, WriteOptions};
 use crate::Result;
+use crate::context::Context;
 use crate::formats::{ReadOptions, Source, blank};
 use crate::model::{
     Action, IdQuad, Origin, Outcome, Prefixes, Statements, TermId, TermKind, Uid, UpdateKind,
@@ -34,7 +35,8 @@ keywords! {
 /// Files to check in as one update.
 ///
 /// Files in a format of triples target one graph, and files in a format of quads the whole
-/// dataset. Blank nodes are matched by structure, so only what changed is recorded.
+/// dataset. Blank nodes are matched by structure, so only what changed is recorded. Dimensions
+/// that the files declare are added to the repository.
 #[derive(Debug)]
 #[must_use]
 pub struct Import {
@@ -43,6 +45,8 @@ pub struct Import {
     pub(super) graph: Option<GraphName>,
     pub(super) reading: ReadOptions,
     pub(super) allow_empty: bool,
+    pub(super) scope: Context,
+    pub(super) is_reified: bool,
     imports_namespaces: bool,
 }
 
@@ -55,6 +59,8 @@ impl Import {
             graph: None,
             reading: ReadOptions::default(),
             allow_empty: false,
+            scope: Context::EVERYWHERE,
+            is_reified: false,
             imports_namespaces: false,
         }
     }
@@ -67,6 +73,18 @@ impl Import {
     /// Targets this graph alone, whatever the format.
     pub fn graph(self, graph: impl Into<GraphName>) -> Self {
         Self { graph: Some(graph.into()), ..self }
+    }
+
+    /// Targets these worlds alone: the files' statements hold only there, and an update leaves all
+    /// other worlds as they are.
+    pub fn context(self, scope: Context) -> Self {
+        Self { scope, ..self }
+    }
+
+    /// Reads each [`Reification`](crate::Reification) as the statements that it describes, with
+    /// their contexts. Each file is then held in memory.
+    pub fn reified(self, is_reified: bool) -> Self {
+        Self { is_reified, ..self }
     }
 
     /// Resolves relative IRIs against this one. Without it, they are refused.
@@ -97,17 +115,24 @@ impl Branch {
     /// Checks in files. They are read to their end before the branch is locked.
     pub async fn import(&self, import: Import, options: WriteOptions) -> Result<Outcome> {
         let Import { mode, imports_namespaces, .. } = import;
-        let mut upload = blocking(|| Upload::read(import)).await?;
+        let (this, runtime) = (self.clone(), Handle::current());
+        let stored = move || runtime.block_on(this.dimensions());
+        let mut upload = blocking(|| Upload::read_in_contexts(import, stored)).await?;
         let kind = if mode == ImportMode::Reinit { UpdateKind::Reinit } else { UpdateKind::Import };
         let mut batch = Batch::begin(self, kind, options).await?;
         batch.warnings.append(&mut upload.warnings);
         batch.adopt_prefixes(&upload.prefixes).await?;
+        for dimension in &upload.new_dimensions {
+            batch.add_dimension(dimension).await?;
+        }
         if imports_namespaces {
             upload.import_namespaces(&batch.derived.setup.settings)?;
         }
         let may_load = upload.quads.len() >= BULK && batch.branch.head() == Uid::ZERO;
         if may_load && let Some(load) = bulk::Load::try_begin(&mut batch.tx).await? {
             batch.load(upload, load).await?;
+        } else if batch.next.has_dimensions() {
+            batch.check_in_contexts(upload, mode).await?;
         } else {
             batch.check_in(upload, mode).await?;
         }
@@ -138,7 +163,7 @@ impl Batch {
 
     /// Fills an empty repository, where provisional ids can be the real ones.
     async fn load(&mut self, upload: Upload, mut load: bulk::Load) -> Result<()> {
-        let Upload { mut terms, mut quads, blank_nodes, .. } = upload;
+        let Upload { mut terms, mut quads, contexts, blank_nodes, .. } = upload;
         let nodes = (0..blank_nodes)
             .map(|_| terms.term(&self.fresh_labels.next()))
             .collect::<Result<Vec<_>>>()?;
@@ -146,26 +171,39 @@ impl Batch {
             *quad = quad.map(|term| if term.is_blank() { nodes[term.serial() - 1] } else { term });
         }
         load.terms(&mut self.tx, terms).await?;
-        rows::append(&mut self.tx, &self.next, Origin::Explicit, &quads).await?;
+        if contexts.are_all_everywhere() {
+            rows::append(&mut self.tx, &self.next, Origin::Explicit, &quads).await?;
+        } else {
+            rows::append_in(&mut self.tx, &self.next, Origin::Explicit, &contexts.attach(&quads))
+                .await?;
+        }
         self.counts.added = quads.len() as u64;
-        drop(quads);
+        drop((quads, contexts));
         self.derive().await?;
         load.finish(&mut self.tx).await
     }
 
     async fn check_in(&mut self, upload: Upload, mode: ImportMode) -> Result<()> {
-        let lacks_graphs = upload.target.is_none()
-            && upload.quads.iter().all(|quad| quad.graph == TermId::DEFAULT_GRAPH);
+        let lacks_graphs = upload.lacks_graphs();
         let (quads, target) =
             self.store_terms(upload, self.next.visible().of(Statements::Explicit)).await?;
         let stored =
             if mode == ImportMode::Update { target.ids(&mut self.tx).await? } else { Vec::new() };
         let (removed, added) = difference(stored, quads);
-        if lacks_graphs && removed.iter().any(|quad| quad.graph != TermId::DEFAULT_GRAPH) {
-            self.warnings.push("a format of quads stands for the whole dataset, so this empties the named graphs; --graph default would leave them".to_owned());
+        if lacks_graphs {
+            self.warn_of_emptied_graphs(removed.iter());
         }
         let changes = removed.into_iter().map(|quad| (Action::Remove, quad));
         self.apply(changes.chain(added.into_iter().map(|quad| (Action::Add, quad))).collect()).await
+    }
+
+    pub(super) fn warn_of_emptied_graphs<'a>(
+        &mut self,
+        mut removed: impl Iterator<Item = &'a IdQuad>,
+    ) {
+        if removed.any(|quad| quad.graph != TermId::DEFAULT_GRAPH) {
+            self.warnings.push("a format of quads stands for the whole dataset, so this empties the named graphs; --graph default would leave them".to_owned());
+        }
     }
 
     /// An upload's statements with stored ids, and the part of `stored` that it targets, whose
@@ -173,33 +211,42 @@ impl Batch {
     pub(super) async fn store_terms(
         &mut self,
         upload: Upload,
+        stored: Relation,
+    ) -> Result<(Vec<IdQuad>, Relation)> {
+        let count = upload.blank_nodes;
+        let (mut quads, target) = self.store_ground_terms(upload, stored).await?;
+        if count > 0 {
+            let incoming = quads.iter().copied().filter(|quad| quad.has_blank_node()).collect();
+            let stored = target.with_blank_nodes().ids(&mut self.tx).await?;
+            let matching = blocking(|| Ok(blank::match_groups(incoming, stored))).await?;
+            self.identify_blank_nodes(&mut quads, count, matching).await?;
+        }
+        Ok((quads, target))
+    }
+
+    /// As [`store_terms`](Self::store_terms), but the blank nodes stay the upload's own.
+    pub(super) async fn store_ground_terms(
+        &mut self,
+        upload: Upload,
         mut stored: Relation,
     ) -> Result<(Vec<IdQuad>, Relation)> {
-        let Upload { terms, mut quads, blank_nodes, target, .. } = upload;
+        let Upload { terms, mut quads, target, .. } = upload;
         let ids = dictionary::store(&mut self.tx, terms, |_| true).await?;
         rename(&mut quads, |term| if term.is_blank() { Ok(term) } else { ids.stored(term) })?;
         if let Some(graph) = target {
             stored = stored.in_graph(ids.stored(graph)?);
         }
-        drop(ids);
-        if blank_nodes > 0 {
-            let nodes = self.identify_blank_nodes(&quads, blank_nodes, &stored).await?;
-            rename(&mut quads, |term| Ok(nodes.get(&term).copied().unwrap_or(term)))?;
-        }
         Ok((quads, stored))
     }
 
-    /// A stored node for each incoming one: that of an unchanged group, or else a new one.
-    async fn identify_blank_nodes(
+    /// Puts a stored node in place of each incoming one: that of a matched group, or else a new one.
+    pub(super) async fn identify_blank_nodes(
         &mut self,
-        quads: &[IdQuad],
+        quads: &mut [IdQuad],
         count: i32,
-        stored: &Relation,
-    ) -> Result<FxHashMap<TermId, TermId>> {
-        let incoming = quads.iter().copied().filter(|quad| quad.has_blank_node()).collect();
-        let stored = stored.with_blank_nodes().ids(&mut self.tx).await?;
-        let blank::Matching { stored_node: mut nodes, abandoned } =
-            blocking(|| Ok(blank::match_groups(incoming, stored))).await?;
+        matching: blank::Matching,
+    ) -> Result<()> {
+        let blank::Matching { stored_node: mut nodes, abandoned } = matching;
         if abandoned > 0 {
             self.warnings.push(format!(
                 "matching reached its work limit on {abandoned} of the groups of blank nodes; they are recorded as new"
@@ -209,7 +256,7 @@ impl Batch {
         let fresh =
             self.fresh_nodes(all.filter(|node| !nodes.contains_key(node)).collect()).await?;
         nodes.extend(fresh);
-        Ok(nodes)
+        rename(quads, |term| Ok(nodes.get(&term).copied().unwrap_or(term)))
     }
 }
 

@@ -203,11 +203,7 @@ impl Batch {
     }
 
     fn limit_for(&self, asserted: usize) -> u64 {
-        self.derived
-            .setup
-            .settings
-            .inference_limit
-            .saturating_add(INFERRED_PER_ASSERTED * asserted as u64)
+        inference_limit(&self.derived.setup.settings, asserted)
     }
 
     async fn triples(&mut self, statements: Statements) -> Result<Vec<Held>> {
@@ -216,14 +212,22 @@ impl Batch {
     }
 }
 
+/// How many statements may be inferred when so many are asserted.
+pub(crate) fn inference_limit(settings: &Settings, asserted: usize) -> u64 {
+    settings.inference_limit.saturating_add(INFERRED_PER_ASSERTED * asserted as u64)
+}
+
+/// The rules of the settings' profile, and their own.
+pub(crate) fn parse_rules(settings: &Settings) -> Result<Vec<Rule<Term>>> {
+    let own = settings.rules.as_ref().map(crate::Rules::as_str);
+    let texts = reason::rules_of(settings.profile).iter().copied().chain(own);
+    Ok(texts.map(rules::parse).collect::<Result<Vec<_>>>()?.concat())
+}
+
 /// The settings' rules over the dictionary's ids. Their terms are stored if `may_write`; otherwise
 /// one that is missing gets an id that matches nothing.
 pub(super) async fn compile(tx: &mut Tx, settings: &Settings, may_write: bool) -> Result<Program> {
-    let texts = reason::rules_of(settings.profile)
-        .iter()
-        .copied()
-        .chain(settings.rules.as_ref().map(crate::Rules::as_str));
-    let rules: Vec<Rule<Term>> = texts.map(rules::parse).collect::<Result<Vec<_>>>()?.concat();
+    let rules = parse_rules(settings)?;
     let mut terms = TermSet::default();
     let provisional: HashMap<_, _> = rules
         .iter()

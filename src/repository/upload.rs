@@ -1,19 +1,19 @@
 //! Files, parsed and numbered before any lock is taken.
 
 use std::collections::BTreeSet;
-use std::sync::mpsc;
 
 use oxrdf::vocab::rdf;
-use oxrdf::{
-    BlankNode, GraphName, GraphNameRef, NamedNodeRef, NamedOrBlankNode, Quad, QuadRef, TermRef,
-};
-use rustc_hash::FxHashMap;
+use oxrdf::{GraphName, GraphNameRef, NamedNodeRef, Quad, QuadRef};
 
 use super::import::{Import, ImportMode};
 use super::import_walk::OWL_IMPORTS;
+use super::numbering::Numbering;
 use super::ontologies::imports_are_off;
-use crate::formats::{self, Document, Source};
-use crate::model::{IdQuad, Prefixes, Settings, TermId, TermKind, stem};
+use crate::context::{Context, Dimension, Dimensions};
+use crate::error::excerpt;
+use crate::formats::multi::{Declarations, SIGNS_OF_REIFICATION, read_reified, unite};
+use crate::formats::{self, Source, read_in_contexts};
+use crate::model::{IdQuad, Prefixes, Settings, TermId, stem};
 use crate::store::TermSet;
 use crate::{Error, Result};
 
@@ -21,16 +21,18 @@ const ONTOLOGY: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#Ontology");
 const NAMESPACES: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:kcs:namespaces");
 
-/// How many statements pass from the parser to the numbering at a time.
-const BATCH: usize = 512;
-
 /// The statements of an import. IRIs and literals have provisional ids from `terms`; blank nodes
 /// are numbered apart from them, and have no labels.
 #[derive(Default)]
 pub(super) struct Upload {
     pub(super) terms: TermSet,
     pub(super) quads: Vec<IdQuad>,
+    pub(super) contexts: Contexts,
     pub(super) blank_nodes: i32,
+    /// The worlds that the files describe.
+    pub(super) scope: Context,
+    /// The dimensions that they are the first to declare.
+    pub(super) new_dimensions: Vec<Dimension>,
     /// The one graph that the files describe, or `None` for the whole dataset.
     pub(super) target: Option<TermId>,
     pub(super) prefixes: Prefixes,
@@ -39,11 +41,36 @@ pub(super) struct Upload {
 }
 
 impl Upload {
-    pub(super) fn read(mut import: Import) -> Result<Self> {
+    /// Reads plain RDF, and refuses contexts.
+    pub(super) fn read(import: Import) -> Result<Self> {
+        Self::read_with(import, None)
+    }
+
+    /// Reads any notation. The files may use the stored dimensions without declaring them.
+    pub(super) fn read_in_contexts(
+        import: Import,
+        stored: impl FnOnce() -> Result<Dimensions> + 'static,
+    ) -> Result<Self> {
+        if import.scope.is_empty() {
+            return Err(Error::invalid("the import's context has no world"));
+        }
+        let (is_reified, mut declarations) = (import.is_reified, Declarations::after(stored));
+        let mut upload = Self::read_with(import, Some(&mut declarations))?;
+        if !is_reified && SIGNS_OF_REIFICATION.iter().any(|sign| upload.terms.find(*sign).is_some())
+        {
+            upload.warnings.push("reified contexts are stored as the plain statements that they are; --reified reads them as contexts".to_owned());
+        }
+        if !upload.scope.is_everywhere() {
+            declarations.dimensions()?.check(&upload.scope)?;
+        }
+        Ok(Self { new_dimensions: declarations.added, ..upload })
+    }
+
+    fn read_with(mut import: Import, mut declarations: Option<&mut Declarations>) -> Result<Self> {
         if import.sources.is_empty() && !import.allow_empty {
             return Err(Error::invalid("there is no file to import"));
         }
-        let mut upload = Self::default();
+        let mut upload = Self { scope: import.scope.clone(), ..Self::default() };
         let graph = match &import.graph {
             Some(GraphName::BlankNode(_)) => {
                 return Err(Error::invalid("an import's graph must be an IRI"));
@@ -53,11 +80,34 @@ impl Upload {
         };
         upload.target = Some(graph);
         for source in std::mem::take(&mut import.sources) {
-            upload.read_source(source, &import, graph)?;
+            upload.read_source(source, &import, graph, declarations.as_deref_mut())?;
         }
-        upload.quads.sort_unstable();
-        upload.quads.dedup();
-        Ok(upload)
+        upload.settle().map(|()| upload)
+    }
+
+    pub(super) fn push(&mut self, quad: IdQuad, context: &Context) {
+        if !context.is_everywhere() {
+            self.contexts.0.resize(self.quads.len(), Context::EVERYWHERE);
+            self.contexts.0.push(context.clone());
+        }
+        self.quads.push(quad);
+    }
+
+    /// Whether files that may have been meant for the default graph target the whole dataset.
+    pub(super) fn lacks_graphs(&self) -> bool {
+        self.target.is_none() && self.quads.iter().all(|quad| quad.graph == TermId::DEFAULT_GRAPH)
+    }
+
+    /// Sorts the statements, and leaves each once.
+    fn settle(&mut self) -> Result<()> {
+        if self.contexts.are_all_everywhere() {
+            self.quads.sort_unstable();
+            self.quads.dedup();
+        } else {
+            (self.quads, self.contexts.0) =
+                unite(self.contexts.attach(&self.quads))?.into_iter().unzip();
+        }
+        Ok(())
     }
 
     /// Adds a statement that imports each listed namespace, unless the files describe it themselves.
@@ -71,9 +121,8 @@ impl Upload {
             .iter()
             .filter(|quad| (Some(quad.predicate), Some(quad.object)) == (is_a, ontology));
         let own: Vec<_> = own.map(|quad| Some(quad.subject)).collect();
-        for namespace in
-            self.namespaces.iter().filter(|iri| settings.catalogue.locate(iri).is_some())
-        {
+        let (namespaces, scope) = (self.namespaces.clone(), self.scope.clone());
+        for namespace in namespaces.iter().filter(|iri| settings.catalogue.locate(iri).is_some()) {
             let [iri, without_end] = [namespace, stem(namespace)].map(NamedNodeRef::new_unchecked);
             if !own.contains(&self.terms.find(iri)) && !own.contains(&self.terms.find(without_end))
             {
@@ -83,25 +132,47 @@ impl Upload {
                     iri,
                     GraphNameRef::DefaultGraph,
                 ))?;
-                self.quads.push(IdQuad { graph: self.target.unwrap_or_default(), ..statement });
+                self.push(IdQuad { graph: self.target.unwrap_or_default(), ..statement }, &scope);
             }
         }
-        self.quads.sort_unstable();
-        self.quads.dedup();
-        Ok(())
+        self.settle()
     }
 
-    fn read_source(&mut self, source: Source, import: &Import, graph: TermId) -> Result<()> {
+    fn read_source(
+        &mut self,
+        source: Source,
+        import: &Import,
+        graph: TermId,
+        declarations: Option<&mut Declarations>,
+    ) -> Result<()> {
         let name = source.name().to_owned();
-        let size_before = self.quads.len();
-        let mut numbering = Numbering {
-            upload: self,
-            nodes: FxHashMap::default(),
-            last_subject: None,
-            default_graph: graph,
-        };
-        let document = numbering.run_beside(source, import)?;
-        if self.quads.len() == size_before && !import.allow_empty {
+        let (mut statements, mut left_out) = (0_u64, 0_u64);
+        let document = Numbering::new(self, graph).run_beside(|feed| {
+            let sink = |quad: Quad, context: Context| {
+                check_graph(&quad.graph_name, import.graph.as_ref())?;
+                let context = context.intersection(&import.scope)?;
+                statements += 1;
+                left_out += u64::from(context.is_empty());
+                if context.is_empty() { Ok(()) } else { feed.push(quad, context) }
+            };
+            match declarations {
+                Some(known) if import.is_reified => {
+                    read_reified(source, &import.reading, known, sink)
+                }
+                Some(known) => read_in_contexts(source, &import.reading, known, sink),
+                None => {
+                    let mut sink = sink;
+                    formats::read(source, &import.reading, |quad| sink(quad, Context::EVERYWHERE))
+                }
+            }
+        })?;
+        if left_out > 0 {
+            self.warnings.push(format!(
+                "{name}: {left_out} of its statements hold in no world of {}, and are left out",
+                excerpt(&import.scope.to_string())
+            ));
+        }
+        if statements == 0 && !import.allow_empty {
             if import.mode != ImportMode::Accumulate {
                 return Err(Error::invalid(format!(
                     "{name} has no statements, so this import would remove them all"
@@ -124,72 +195,19 @@ impl Upload {
     }
 }
 
-/// Numbers the terms of one file, which is the scope of its blank-node labels.
-struct Numbering<'a> {
-    upload: &'a mut Upload,
-    nodes: FxHashMap<BlankNode, TermId>,
-    /// Most statements have the subject of the one before, and this spares hashing it again.
-    last_subject: Option<(NamedOrBlankNode, TermId)>,
-    default_graph: TermId,
-}
+/// The contexts of an upload's statements, in their order. Those after the last hold everywhere,
+/// so plain RDF takes no room here.
+#[derive(Default)]
+pub(super) struct Contexts(Vec<Context>);
 
-impl Numbering<'_> {
-    /// Parses on this thread and numbers on another, which takes about as long.
-    fn run_beside(&mut self, source: Source, import: &Import) -> Result<Document> {
-        let (to_number, parsed) = mpsc::sync_channel::<Vec<Quad>>(4);
-        // Batches go back to be freed by the thread that allocated them, which is much faster.
-        let (to_free, spent) = mpsc::channel();
-        std::thread::scope(|scope| {
-            let numberer = std::thread::Builder::new().spawn_scoped(scope, move || {
-                parsed.into_iter().try_for_each(|batch| {
-                    batch.iter().try_for_each(|quad| self.add(quad))?;
-                    let _ = to_free.send(batch);
-                    Ok::<_, Error>(())
-                })
-            })?;
-            let stopped = || Error::invalid("numbering the terms failed");
-            let mut batch = Vec::new();
-            let document = formats::read(source, &import.reading, |quad| {
-                check_graph(&quad.graph_name, import.graph.as_ref())?;
-                batch.push(quad);
-                if batch.len() == BATCH {
-                    let mut next = spent.try_recv().unwrap_or_default();
-                    next.clear();
-                    to_number.send(std::mem::replace(&mut batch, next)).map_err(|_| stopped())?;
-                }
-                Ok(())
-            });
-            let _ = to_number.send(batch);
-            drop(to_number);
-            numberer.join().map_err(|_| stopped())?.and(document)
-        })
+impl Contexts {
+    pub(super) fn are_all_everywhere(&self) -> bool {
+        self.0.is_empty()
     }
 
-    fn add(&mut self, quad: &Quad) -> Result<()> {
-        let subject = match &self.last_subject {
-            Some((last, id)) if quad.subject == *last => *id,
-            _ => {
-                let id = self.term(quad.subject.as_ref().into())?;
-                self.last_subject.insert((quad.subject.clone(), id)).1
-            }
-        };
-        let predicate = self.term((&quad.predicate).into())?;
-        let object = self.term(quad.object.as_ref())?;
-        let graph = match &quad.graph_name {
-            GraphName::DefaultGraph => self.default_graph,
-            GraphName::NamedNode(iri) => self.term(iri.into())?,
-            GraphName::BlankNode(node) => self.term(node.into())?,
-        };
-        self.upload.quads.push(IdQuad { subject, predicate, object, graph });
-        Ok(())
-    }
-
-    fn term(&mut self, term: TermRef<'_>) -> Result<TermId> {
-        let TermRef::BlankNode(node) = term else { return self.upload.terms.term(term) };
-        Ok(*self.nodes.entry(node.into_owned()).or_insert_with(|| {
-            self.upload.blank_nodes += 1;
-            TermId::new(TermKind::Blank, self.upload.blank_nodes)
-        }))
+    pub(super) fn attach(&self, quads: &[IdQuad]) -> Vec<(IdQuad, Context)> {
+        let contexts = self.0.iter().cloned().chain(std::iter::repeat(Context::EVERYWHERE));
+        quads.iter().copied().zip(contexts).collect()
     }
 }
 

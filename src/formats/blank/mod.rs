@@ -10,7 +10,7 @@ mod group;
 use rustc_hash::FxHashMap;
 
 pub(crate) use colouring::{Budget, OutOfBudget};
-pub(crate) use contexts::match_with_contexts;
+pub(crate) use contexts::{match_in_scope, match_with_contexts};
 pub(crate) use group::{DisjointSets, Group};
 
 use crate::model::{IdQuad, TermId};

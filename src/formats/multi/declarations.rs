@@ -17,26 +17,40 @@ const TIME: &str = "t";
 
 const DECLARE: &str = "declare a dimension before its first use: `@dimension t integer .` in triples, <?dimension ct {student, library}?> in XML, or `kcs dimension add`";
 
+type Lookup = Box<dyn FnOnce() -> Result<Dimensions>>;
+
 /// The dimensions that exist already, and those that documents add to them.
 #[derive(Default)]
 pub(crate) struct Declarations {
-    pub(crate) dimensions: Dimensions,
+    dimensions: Dimensions,
+    /// Gives those that exist. It is called when one is first named, so plain RDF does not wait.
+    existing: Option<Lookup>,
+    /// Those that did not exist.
+    pub(crate) added: Vec<Dimension>,
     /// The specifiers read so far, so that their statements share one context in memory.
     contexts: HashMap<String, Context>,
 }
 
 impl Declarations {
-    pub(crate) fn after(dimensions: Dimensions) -> Self {
-        Self { dimensions, contexts: HashMap::new() }
+    pub(crate) fn after(existing: impl FnOnce() -> Result<Dimensions> + 'static) -> Self {
+        Self { existing: Some(Box::new(existing)), ..Self::default() }
+    }
+
+    pub(crate) fn dimensions(&mut self) -> Result<&Dimensions> {
+        if let Some(existing) = self.existing.take() {
+            self.dimensions = existing()?;
+        }
+        Ok(&self.dimensions)
     }
 
     /// Adds a dimension, unless the very same one exists.
     pub(super) fn declare(&mut self, dimension: Dimension) -> Result<()> {
-        if self.dimensions.get(dimension.name()).is_ok() {
-            self.dimensions.position(&dimension).map(drop)
-        } else {
-            self.dimensions.add(dimension)
+        if self.dimensions()?.get(dimension.name()).is_ok() {
+            return self.dimensions.position(&dimension).map(drop);
         }
+        self.dimensions.add(dimension.clone())?;
+        self.added.push(dimension);
+        Ok(())
     }
 
     /// Reads a specifier. Its errors name a place in the document, if it has one.
@@ -48,8 +62,9 @@ impl Declarations {
             Some(start) => error.at_position(start.after(&specifier[..offset])),
             None => error.in_file(&format!("'{}'", excerpt(specifier))),
         };
-        let context = self.dimensions.context_at(specifier, &locate).map_err(|error| {
-            if self.dimensions.is_empty() { error.with_hint(DECLARE) } else { error }
+        let dimensions = self.dimensions()?;
+        let context = dimensions.context_at(specifier, &locate).map_err(|error| {
+            if dimensions.is_empty() { error.with_hint(DECLARE) } else { error }
         })?;
         self.contexts.insert(specifier.to_owned(), context.clone());
         Ok(context)
@@ -61,7 +76,7 @@ impl Declarations {
         let fits = |dimension: &&Dimension| {
             name.map_or(dimension.is_ordered(), |name| name == dimension.name())
         };
-        match self.dimensions.iter().filter(fits).collect::<Vec<_>>()[..] {
+        match self.dimensions()?.iter().filter(fits).collect::<Vec<_>>()[..] {
             [] => {}
             [only] => return Ok(only.clone()),
             [one, other, ..] => {

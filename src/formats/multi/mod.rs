@@ -26,4 +26,5 @@ pub(crate) use reify::{Reifier, shares_node};
 pub(super) use triples_input::{DIRECTIVE, PlainTriples};
 pub(crate) use unite::unite;
 pub(crate) use unreify::read_reified;
+pub(crate) use vocabulary::SIGNS_OF_REIFICATION;
 pub(crate) use write::ContextWriter;

@@ -21,6 +21,9 @@ terms!("urn:kcs:trdf:":
     INITIAL = "initial", FINAL = "final", START = "start", NOW = "now"
 );
 
+/// Every reification of a context has one of these.
+pub(crate) const SIGNS_OF_REIFICATION: [NamedNodeRef<'_>; 2] = [STATEMENT, TEMPORAL];
+
 /// Whether a reader of reifications could take this statement for part of one.
 pub(super) fn is_reserved(quad: &Quad) -> bool {
     let is_ours = |iri: &str| PREFIXES.iter().any(|(_, namespace)| iri.starts_with(namespace));
