@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use kcs::ErrorKind;
 use kcs::context::{Context, World};
 use kcs::mrdf::{Entailment, Graph, Verdict, WorkLimit};
 use kcs::oxrdf::dataset::CanonicalizationAlgorithm;
+use kcs::oxrdf::vocab::{rdf, rdfs};
 use kcs::oxrdf::{BlankNode, Dataset, Literal, Quad, Term};
+use kcs::{ErrorKind, Profile, Settings};
 use proptest::prelude::*;
 
 use super::random::{
@@ -105,6 +106,23 @@ proptest! {
             prop_assert_eq!(plain(&projection.snapshot(&world)), union);
         }
         prop_assert_eq!(graph.is_deterministic(), is_deterministic);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn the_snapshot_of_the_closure_is_the_closure_of_the_snapshot(mut statements in statements(&["m", "n"], 10)) {
+        for (quad, _) in &mut statements {
+            quad.predicate = if quad.predicate == iri("p") { rdfs::SUB_CLASS_OF } else { rdf::TYPE }.into();
+        }
+        let (graph, mut settings) = (built(&statements), Settings::default());
+        settings.profile = Profile::RdfsCore;
+        let closure = graph.closure(&settings)?;
+        for world in worlds() {
+            prop_assert_eq!(plain(&closure.snapshot(&world)), plain(&graph.snapshot(&world).closure(&settings)?));
+        }
     }
 }
 

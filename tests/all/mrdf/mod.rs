@@ -1,5 +1,6 @@
 //! Multidimensional and temporal graphs: in memory, in files, and on their way in and out.
 
+mod imports;
 mod laws;
 mod notations;
 mod papers;

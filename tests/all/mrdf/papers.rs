@@ -1,9 +1,12 @@
 //! The worked examples of Multidimensional RDF and Temporal RDF, from the files in `examples/`.
 
 use kcs::mrdf::{Entailment, Graph};
-use kcs::{Format, Notation, Reification, Source};
+use kcs::{Format, Notation, Profile, Reification, Settings, Source};
+use serde_json::json;
 
 use super::{assert_equivalent, read};
+use crate::cli::transcript;
+use crate::support::{Repo, Run, kcs};
 
 fn example(path: &str) -> Graph {
     read(Source::file(format!("{}/examples/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()).unwrap()
@@ -120,9 +123,85 @@ fn points_and_intervals_are_interchangeable() {
 }
 
 #[test]
+fn a_conclusion_holds_while_its_premises_do() {
+    let mut settings = Settings::default();
+    settings.profile = Profile::RdfsCore;
+    assert_eq!(
+        shown(&example("temporal-rdf/classes.mrdf").closure(&settings).unwrap()),
+        [
+            ":B rdfs:subClassOf :C [t in {3..9}]",
+            ":a rdf:type :B [t in {1..5}]",
+            ":a rdf:type :C [t in {3..5}]"
+        ]
+    );
+}
+
+#[test]
 fn temporal_entailment_needs_one_mapping_for_all_times() {
     let (premise, conclusion) =
         (example("temporal-rdf/two-values.mrdf"), example("temporal-rdf/some-value.mrdf"));
     assert!(premise.entails(&conclusion, &Entailment::per_snapshot()).unwrap().holds());
     assert!(!premise.entails(&conclusion, &Entailment::temporal()).unwrap().holds());
+}
+
+/// Runs `kcs` with a database setting that cannot be used.
+fn offline(line: &str) -> Run {
+    Run::of(kcs().env("KCS_DATABASE_URL", "none").args(line.split(' ')), b"")
+}
+
+#[test]
+fn the_examples_run_with_no_database() {
+    let lines = [
+        "mrdf snapshot examples/mrdf/book.mrdf --world t=25,ct=library",
+        "mrdf snapshot examples/mrdf/book.mxml --world t=5 --format nt",
+        "mrdf snapshot examples/mrdf/report.mrdf --world lang=French,detail=high --format nt",
+        "mrdf project examples/mrdf/book.mrdf --on t",
+        "mrdf project examples/mrdf/book.mrdf --on tt",
+        "mrdf canonical examples/mrdf/book.mrdf --format mxml",
+        "mrdf reify examples/mrdf/price-reified.ttl --format mrdf",
+        "mrdf convert examples/mrdf/book.mrdf --format ttl",
+        "mrdf deterministic examples/mrdf/book.mrdf",
+        "mrdf equivalent examples/mrdf/book.mrdf examples/mrdf/book.mxml",
+        "mrdf equivalent examples/mrdf/book.mrdf examples/mrdf/price-reified.ttl --check",
+        "entails examples/mrdf/reachable.ttl --from examples/mrdf/book.mrdf --per-snapshot",
+        "entails examples/mrdf/reachable.ttl --from examples/mrdf/book.mrdf --context ct=library,t>=20",
+        "mrdf reify examples/temporal-rdf/points.ttl --as intervals",
+        "mrdf reify examples/temporal-rdf/interval.ttl --as points",
+        "mrdf closure examples/temporal-rdf/classes.mrdf",
+        "entails examples/temporal-rdf/member.mrdf --from examples/temporal-rdf/classes.mrdf",
+        "entails examples/temporal-rdf/member.mrdf --from examples/temporal-rdf/classes.mrdf --inference none",
+        "entails examples/temporal-rdf/some-value.mrdf --from examples/temporal-rdf/two-values.mrdf --json",
+        "entails examples/temporal-rdf/some-value.mrdf --from examples/temporal-rdf/two-values.mrdf --per-snapshot",
+    ];
+    let entry = |line| {
+        let Run { status, stdout, stderr } = offline(line);
+        format!("$ kcs {line}\n{stdout}{stderr}[exit {}]\n", status.unwrap())
+    };
+    insta::assert_snapshot!(lines.map(entry).concat());
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_examples_run_on_a_repository() {
+    let repo = Repo::inferring(Profile::RdfsCore).await;
+    let lines = [
+        "import examples/mrdf/book.mrdf",
+        "import examples/mrdf/book.mxml --mode update",
+        "import examples/mrdf/price-reified.ttl --reified",
+        "import examples/mrdf/price-reified.ttl --dry-run",
+        "export --world t=5,ct=student --format ttl",
+        "export --world t=5 --format mrdf",
+        "mrdf equivalent examples/mrdf/book.mxml",
+        "mrdf deterministic",
+        "entails examples/mrdf/reachable.ttl --world t=25,ct=library",
+        "import examples/temporal-rdf/classes.mrdf examples/temporal-rdf/two-values.mrdf",
+        "entails examples/temporal-rdf/member.mrdf",
+        "entails examples/temporal-rdf/member.mrdf --at 1",
+        "entails examples/temporal-rdf/some-value.mrdf",
+        "entails examples/temporal-rdf/some-value.mrdf --per-snapshot",
+        "mrdf equivalent --at 1 --at 2",
+    ];
+    insta::assert_snapshot!(transcript(&repo, &lines));
+    let projection = repo.run("mrdf project --at 1 --on t").ok();
+    let answer = repo.pipe("mrdf deterministic - --json", projection).json();
+    assert_eq!(answer["overlaps"][0]["objects"], json!(["\"15 EURO\"", "\"20 EURO\""]));
 }
