@@ -2,15 +2,14 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use futures_util::TryStreamExt;
 use kcs::oxrdf::{GraphName, Literal, NamedNode, Quad};
 use kcs::{
     Branch, Export, Format, Import, ImportMode, Outcome, Pattern, Repository, Revision, Source,
-    Uid, WriteOptions,
+    State, Uid, WriteOptions,
 };
-use oxttl::NQuadsParser;
 
 use crate::results::stored_bytes;
 use crate::{Result, Results};
@@ -23,20 +22,15 @@ pub(crate) async fn run(repository: &Repository, workload: &Path, results: &mut 
         })
         .await?;
 
-    let mut edits = fs::read_dir(workload.join("edits"))?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<Result<Vec<_>>>()?;
-    edits.sort();
-    let head = results
-        .timed("edit", edits.len(), async |run| {
-            edit(&main, &fs::read_to_string(&edits[run])?).await
-        })
-        .await?
-        .uid;
-
+    let edits = files(&workload.join("edits"))?;
+    let edit =
+        async |run: usize| Ok(main.update(fs::read_to_string(&edits[run])?, options()).await?);
+    let head = results.timed("edit", edits.len(), edit).await?.uid;
     results.note("size.history", stored_bytes(repository)?);
 
+    ask("head", &main.head().await?, workload, results).await?;
     let past = main.at(&Uid::new(head.get().midpoint(1)).into()).await?;
+    ask("past", &past, workload, results).await?;
     let export = async |_| {
         let (mut file, mut pieces): (File, _) =
             (tempfile::tempfile()?, past.export(Export::new(Format::NTriples)));
@@ -87,17 +81,28 @@ pub(crate) async fn tiny_commit(branch: &Branch, number: usize) -> Result<Outcom
     Ok(batch.commit().await?)
 }
 
-/// Applies one of the workload's edits: `DELETE DATA` and `INSERT DATA` around lines of N-Triples.
-async fn edit(branch: &Branch, update: &str) -> Result<Outcome> {
-    let [_, removed, _, added, _] = update.split(['{', '}']).collect::<Vec<_>>()[..] else {
-        return Err("not an edit of the workload".into());
-    };
-    let mut batch = branch.batch(options()).await?;
-    for quad in NQuadsParser::new().for_slice(removed) {
-        batch.remove(&quad?).await?;
+/// Times each of the workload's queries as `WHEN.NAME`, and notes how many solutions it has.
+pub(crate) async fn ask(
+    when: &str,
+    state: &State,
+    workload: &Path,
+    results: &mut Results,
+) -> Result {
+    for path in files(&workload.join("queries"))? {
+        let name = format!("{when}.{}", path.file_stem().ok_or("a query has no name")?.display());
+        let query = fs::read_to_string(&path)?;
+        let solutions = async |_| {
+            Ok(state.query(query.as_str()).await?.solutions()?.try_collect::<Vec<_>>().await?)
+        };
+        let rows = results.timed(&name, 5, solutions).await?.len();
+        results.note(&format!("{name}.rows"), rows);
     }
-    for quad in NQuadsParser::new().for_slice(added) {
-        batch.add(&quad?).await?;
-    }
-    Ok(batch.commit().await?)
+    Ok(())
+}
+
+fn files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.sort();
+    Ok(paths)
 }
