@@ -3,6 +3,7 @@
 use async_stream::try_stream;
 use oxrdf::GraphName;
 
+use super::record::is_of_history;
 use super::{State, Stream};
 use crate::Result;
 use crate::context::{Context, Dimension, Dimensions, World};
@@ -65,7 +66,7 @@ impl State {
     /// Plain RDF gets the statements of the state's world. A [`Notation`] that holds contexts gets
     /// all worlds, or what is left of the contexts once the state's world has fixed its dimensions.
     pub fn export(&self, export: Export) -> Stream<'static, String> {
-        if export.notation.holds_contexts() {
+        if export.notation.holds_contexts() && !is_of_history(&export.pattern) {
             self.export_contexts(export)
         } else {
             self.export_plain(export)
@@ -90,11 +91,9 @@ impl State {
     fn export_plain(&self, export: Export) -> Stream<'static, String> {
         let this = self.clone();
         Box::pin(try_stream! {
-            let (mut tx, state) = this.read().await?;
             let mut piece = String::new();
-            let mut writer = Writer::start(export.notation.format, &prefixes::load(&mut tx, &state.branch).await?, &mut piece)?;
-            let rows = state.view().matching(&mut tx, &export.pattern()).await?;
-            for await quad in rows.quads(&mut tx, export.is_sorted()) {
+            let mut writer = Writer::start(export.notation.format, &this.prefixes().await?, &mut piece)?;
+            for await quad in this.quads(export.pattern(), export.is_sorted()) {
                 writer.write(quad?.as_ref(), &mut piece)?;
                 if piece.len() >= PIECE {
                     yield std::mem::take(&mut piece);

@@ -31,6 +31,7 @@ mod options;
 mod patch;
 mod pruning;
 mod query;
+mod record;
 mod replay;
 mod resolve;
 mod retries;

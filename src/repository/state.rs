@@ -5,6 +5,7 @@ use chrono::{DateTime, Utc};
 use futures_util::{StreamExt, TryStreamExt};
 use oxrdf::{GraphName, Quad};
 
+use super::record::is_of_history;
 use super::resolve::Resolved;
 use super::{Diff, Stream};
 use crate::context::{Context, World};
@@ -70,12 +71,21 @@ impl State {
     }
 
     /// The statements that match a pattern, in no particular order.
+    ///
+    /// Those of the [history graph](crate::vocabulary::HISTORY_GRAPH) match only if it is named.
     pub fn statements(&self, pattern: Pattern) -> Stream<'static, Quad> {
+        self.quads(pattern, false)
+    }
+
+    pub(super) fn quads(&self, pattern: Pattern, is_sorted: bool) -> Stream<'static, Quad> {
+        if is_of_history(&pattern) {
+            return self.record(pattern);
+        }
         let this = self.clone();
         Box::pin(try_stream! {
             let (mut tx, state) = this.read().await?;
             let rows = state.view().matching(&mut tx, &pattern).await?;
-            for await quad in rows.quads(&mut tx, false) {
+            for await quad in rows.quads(&mut tx, is_sorted) {
                 yield quad?;
             }
         })

@@ -134,3 +134,14 @@ async fn the_history_graph_joins_with_the_data() {
     // It shows only when it is asked for by name.
     assert_eq!(rows(&head, "SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }").await, [":g"]);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_history_graph_can_be_exported() {
+    let repo = shop().await;
+    let export = repo.run("export --at 2 --graph urn:kcs:history --format ttl").ok();
+    let copy = Repo::new().await;
+    copy.pipe("import - --format ttl", export).ok();
+    let query = "SELECT ?o ?born ?died { ?life rdf:object ?o ; kcs:bornAt/kcsx:uid ?born
+                 OPTIONAL { ?life kcs:diedAt/kcsx:uid ?died } } ORDER BY ?o";
+    assert_eq!(rows(&copy.state("head").await, query).await, [":Drink 1", "1 1 2", "2 2"]);
+}
