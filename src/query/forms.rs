@@ -11,13 +11,19 @@ use spargebra::algebra::{GraphPattern, QueryDataset};
 
 use super::plan::{Plan, Planner, Rows, Scope};
 use super::template::Template;
+use super::temporal::Contexts;
 use super::{Engine, MOST_MEMORY, gather, out_of_memory};
-use crate::Result;
+use crate::context::unite;
+use crate::formats::multi::{Reification, Reifier};
 use crate::store::prefixes;
 use crate::store::solutions::Row;
+use crate::{Error, Result};
 
 /// How many resources one statement describes.
 const DESCRIBED_AT_ONCE: usize = 20_000;
+
+/// How many statements with contexts a `CONSTRUCT` may make. They are united in memory.
+const MOST_REIFIED: usize = 500_000;
 
 /// What the rows of an answer stand for.
 pub(crate) enum Form {
@@ -51,12 +57,13 @@ impl Engine {
         Ok(match ending {
             Ending::Select => (Form::Solutions(variables), rows),
             Ending::Ask => (Form::Boolean, rows),
+            Ending::Construct(template) if template.has_context() => {
+                let quads = temporal_graph(&template, rows, &*planner.contexts()?)?;
+                (Form::Triples, Box::new(quads.into_iter().map(triple).map(Ok)))
+            }
             Ending::Construct(template) => {
-                let triple = |it: Quad| {
-                    Ok(vec![Some(it.subject.into()), Some(it.predicate.into()), Some(it.object)])
-                };
                 let triples = rows.flat_map(move |row| match row {
-                    Ok(row) => template.fill(&row).flatten().map(triple).collect(),
+                    Ok(row) => template.fill(&row).flatten().map(triple).map(Ok).collect(),
                     Err(error) => vec![Err(error)],
                 });
                 (Form::Triples, distinct(Box::new(triples)))
@@ -129,6 +136,30 @@ impl Engine {
         };
         Ok(Planned { planner, scope, plan, variables, ending })
     }
+}
+
+fn triple(quad: Quad) -> Row {
+    vec![Some(quad.subject.into()), Some(quad.predicate.into()), Some(quad.object)]
+}
+
+/// A template's statements, each with all its worlds, in the reification of Temporal RDF.
+fn temporal_graph(template: &Template, rows: Rows<'_>, contexts: &Contexts) -> Result<Vec<Quad>> {
+    let mut statements = Vec::new();
+    for row in gather(rows)? {
+        let context = template.context(&row, contexts)?;
+        statements.extend(template.fill(&row).flatten().map(|quad| (quad, context.clone())));
+        if statements.len() > MOST_REIFIED {
+            return Err(Error::limit(format!(
+                "a temporal graph has more statements than the limit of {MOST_REIFIED}"
+            )));
+        }
+    }
+    let mut reifier = Reifier::new(Reification::Intervals);
+    let mut quads = reifier.declare(&contexts.dimensions);
+    for (quad, context) in unite(statements)? {
+        quads.extend(reifier.reify(quad, &context)?);
+    }
+    Ok(quads)
 }
 
 fn in_scope(pattern: &GraphPattern) -> Vec<Variable> {

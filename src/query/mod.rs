@@ -11,6 +11,7 @@ mod residual;
 mod sql;
 mod syntax;
 mod template;
+mod temporal;
 mod update;
 mod walk;
 
@@ -25,6 +26,7 @@ pub use request::Sparql;
 pub(crate) use syntax::Unit;
 pub(crate) use update::{Operation, parse_all};
 
+use crate::context::Context;
 use crate::formats::LONGEST_TOKEN;
 use crate::model::{BranchName, Revision, term_parts};
 use crate::store::branches::Lineage;
@@ -60,6 +62,8 @@ pub(crate) struct Engine {
     pub(crate) link: Link,
     pub(crate) request: Sparql,
     pub(crate) home: Snapshot,
+    /// The worlds that `kcsx:context()` looks at.
+    pub(crate) worlds: Context,
     pub(crate) revisions: Arc<dyn Revisions>,
 }
 

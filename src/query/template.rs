@@ -6,6 +6,9 @@ use spargebra::term::{
     GraphNamePattern, GroundQuadPattern, QuadPattern, TermPattern, TriplePattern,
 };
 
+use super::temporal::{Contexts, HOLDS_IN, RESULT};
+use crate::Result;
+use crate::context::Context;
 use crate::store::solutions::Row;
 
 enum Part {
@@ -19,6 +22,8 @@ enum Part {
 #[derive(Default)]
 pub(super) struct Template {
     quads: Vec<([Part; 3], Option<Part>)>,
+    /// The statements hold where all of these do.
+    contexts: Vec<Part>,
     variables: IndexSet<Variable>,
     labels: IndexSet<BlankNode>,
 }
@@ -47,6 +52,11 @@ impl Template {
     }
 
     pub(super) fn push(&mut self, quad: QuadPattern) {
+        if quad.subject == RESULT.into_owned().into()
+            && quad.predicate == HOLDS_IN.into_owned().into()
+        {
+            return self.hold_in(quad.object);
+        }
         let triple = [quad.subject, quad.predicate.into(), quad.object].map(|term| self.part(term));
         let graph = match quad.graph_name {
             GraphNamePattern::DefaultGraph => None,
@@ -54,6 +64,33 @@ impl Template {
             GraphNamePattern::Variable(variable) => Some(self.part(variable.into())),
         };
         self.quads.push((triple, graph));
+    }
+
+    pub(super) fn hold_in(&mut self, context: TermPattern) {
+        let part = self.part(context);
+        self.contexts.push(part);
+    }
+
+    /// How many statements it makes of a solution, at most.
+    pub(super) fn size(&self) -> usize {
+        self.quads.len()
+    }
+
+    pub(super) fn has_context(&self) -> bool {
+        !self.contexts.is_empty()
+    }
+
+    /// Where a solution's statements hold. Without a value, that is nowhere.
+    pub(super) fn context(&self, row: &Row, contexts: &Contexts) -> Result<Context> {
+        self.contexts.iter().try_fold(Context::EVERYWHERE, |all, part| {
+            let term = match part {
+                Part::Term(term) => Some(term),
+                Part::Variable(place) => row.get(*place).and_then(Option::as_ref),
+                Part::Fresh(_) => None,
+            };
+            let context = term.map(|term| contexts.read(term)).transpose()?.flatten();
+            all.intersection(&context.unwrap_or(Context::NOWHERE))
+        })
     }
 
     /// What a row has to hold, in order.

@@ -2,14 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use oxrdf::{BlankNode, GraphName, NamedNode, NamedOrBlankNode, Quad, TermRef};
-use spargebra::algebra::GraphTarget;
+use oxrdf::{BlankNode, GraphName, NamedNode, NamedOrBlankNode, Quad, TermRef, Variable};
+use spargebra::algebra::{GraphPattern, GraphTarget};
 use spargebra::term::GraphName as Destination;
 use spargebra::{GraphUpdateOperation as Parsed, Update};
 
-use super::plan::{Dataset, DefaultGraph, Scope, reach};
+use super::plan::{Dataset, DefaultGraph, Scope, own_context, reach};
 use super::template::Template;
 use super::{Engine, Sparql, Unit};
+use crate::context::Context;
 use crate::formats::{self, ACCEPT, ReadOptions, Source, check_quad};
 use crate::model::{Action, Statements, blank_nodes_mut};
 use crate::{Error, Result};
@@ -112,33 +113,56 @@ impl Engine {
     pub(crate) fn modify(
         &self,
         unit: &Unit,
-        mut sink: impl FnMut(Action, Quad) -> Result<()>,
+        mut sink: impl FnMut(Action, Quad, Context) -> Result<()>,
     ) -> Result<()> {
         // Parsed again, since only this thread's stack is sure to be able to drop the algebra.
         let update = unit.update()?;
         for operation in update.operations {
-            let Parsed::DeleteInsert { delete, insert, using, pattern } = operation else {
+            let Parsed::DeleteInsert { delete, insert, using, mut pattern } = operation else {
                 continue;
             };
-            let (mut template, removals) = (Template::default(), delete.len());
+            let mut template = Template::default();
             for quad in delete {
                 template.push_ground(quad);
             }
+            let removals = template.size();
             for quad in insert {
                 template.push(quad);
             }
             let (mut planner, mut scope) = self.planner(using.as_ref(), update.base_iri.clone());
-            if ["ADD", "COPY", "MOVE"].contains(&unit.keyword.as_str()) {
+            let moves = ["ADD", "COPY", "MOVE"].contains(&unit.keyword.as_str());
+            if moves {
                 // These move what was said, not what follows from it.
                 let dataset = Dataset { default: DefaultGraph::Own, named: None };
                 scope = Scope::new(self.home.clone(), Statements::Explicit, dataset);
             }
+            if (moves || unit.valid.is_some()) && self.home.view.has_dimensions() {
+                let variable = Variable::new_unchecked("#valid");
+                if moves {
+                    template.hold_in(variable.clone().into());
+                }
+                *pattern = GraphPattern::Extend {
+                    inner: std::mem::take(&mut *pattern).into(),
+                    variable,
+                    expression: own_context(),
+                };
+            }
+            let contexts = template.has_context().then(|| planner.contexts()).transpose()?;
             let (plan, mut count) = (planner.plan(&pattern, &scope)?, 0);
             for row in planner.run(plan, &template.variables())? {
-                for (place, quad) in template.fill(&row?).enumerate() {
+                let row = row?;
+                let worlds = match &contexts {
+                    Some(contexts) => {
+                        template.context(&row, contexts)?.intersection(&self.worlds)?
+                    }
+                    None => self.worlds.clone(),
+                };
+                for (place, quad) in template.fill(&row).enumerate() {
                     match quad {
-                        Some(quad) if place < removals => sink(Action::Remove, quad)?,
-                        Some(quad) => sink(Action::Add, check_quad(quad)?)?,
+                        Some(quad) if place < removals => {
+                            sink(Action::Remove, quad, worlds.clone())?
+                        }
+                        Some(quad) => sink(Action::Add, check_quad(quad)?, worlds.clone())?,
                         None => continue,
                     }
                     count += 1;

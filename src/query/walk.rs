@@ -27,6 +27,17 @@ impl<'a> Node<'a> {
         self.with_depths().map(|(node, _)| node)
     }
 
+    /// As [`all`](Self::all), but for the patterns below an `EXISTS`.
+    pub(super) fn outside_patterns(self) -> impl Iterator<Item = Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending
+                .extend(node.children().into_iter().filter(|it| !matches!(it, Self::Pattern(_))));
+            Some(node)
+        })
+    }
+
     /// The IRIs and literals, other than those of `VALUES`.
     pub(super) fn constants(self) -> Vec<Term> {
         let mut constants = Vec::new();

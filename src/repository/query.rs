@@ -12,7 +12,7 @@ use tokio::time::Instant;
 
 use super::resolve::Resolved;
 use super::{Answer, Batch, State, Stream};
-use crate::context::World;
+use crate::context::{Context, World};
 use crate::model::{BranchName, Revision};
 use crate::query::{Engine, Form, Revisions, Snapshot, Sparql, gather, row_weight};
 use crate::store::solutions::Row;
@@ -68,9 +68,10 @@ impl State {
             let world = this.world().cloned().unwrap_or_default();
             let home = async { this.resolve(&mut tx).await?.in_world(&mut tx, &world).await?.snapshot(&mut tx).await };
             let home = deadline.bound(home).await?;
+            let worlds = world.context();
             let (sender, mut receiver) = mpsc::channel(2);
             let revisions = Arc::new(OtherStates(home.branch.worlds.clone()));
-            let mut running = pin!(Link::serve(&mut tx, move |link| work(&Engine { link, request, home, revisions }, &sender)));
+            let mut running = pin!(Link::serve(&mut tx, move |link| work(&Engine { link, request, home, worlds, revisions }, &sender)));
             loop {
                 let next = async {
                     match select(pin!(receiver.recv()), &mut running).await {
@@ -100,7 +101,7 @@ impl Batch {
         let deadline = Deadline::after(query.timeout);
         let collect =
             |engine: &Engine| engine.answer().and_then(|(form, rows)| Ok((form, gather(rows)?)));
-        let (form, rows) = self.evaluate(query, deadline, collect).await?;
+        let (form, rows) = self.evaluate(query, Context::EVERYWHERE, deadline, collect).await?;
         Answer::new(form, stream::iter(rows).map(Ok).boxed()).await
     }
 
@@ -108,6 +109,7 @@ impl Batch {
     pub(super) async fn evaluate<T: Send + 'static>(
         &mut self,
         request: Sparql,
+        worlds: Context,
         deadline: Deadline,
         work: impl FnOnce(&Engine) -> Result<T> + Send + 'static,
     ) -> Result<T> {
@@ -119,8 +121,9 @@ impl Batch {
         branch.worlds = branch.worlds.choose(&mut self.tx, &World::default()).await?;
         let home = Snapshot { view: branch.view(self.next.uid()), branch, is_union };
         let revisions = Arc::new(OtherStates(home.branch.worlds.clone()));
-        let running =
-            Link::serve(&mut self.tx, move |link| work(&Engine { link, request, home, revisions }));
+        let running = Link::serve(&mut self.tx, move |link| {
+            work(&Engine { link, request, home, worlds, revisions })
+        });
         let result = deadline.bound(running).await;
         if result.as_ref().err().is_none_or(|error| {
             matches!(error.kind(), ErrorKind::Invalid | ErrorKind::NotFound | ErrorKind::Removed)

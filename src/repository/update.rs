@@ -105,21 +105,29 @@ impl Batch {
         request: &Sparql,
         deadline: Deadline,
     ) -> Result<()> {
+        let valid = match &unit.valid {
+            Some(specifier) => self.dimensions().await?.context(specifier)?,
+            None => Context::EVERYWHERE,
+        };
         match operation {
             Operation::Data(action, quads) => {
                 for quad in quads {
-                    self.push(action, quad, &Context::EVERYWHERE).await?;
+                    self.push(action, quad, &valid).await?;
                 }
                 Ok(())
             }
             Operation::Modify => {
                 let unit = unit.clone();
                 let changes = self
-                    .evaluate(request.clone(), deadline, move |engine| changes(engine, &unit))
+                    .evaluate(request.clone(), valid, deadline, move |engine| {
+                        changes(engine, &unit)
+                    })
                     .await?;
                 self.guarded(async |batch| batch.apply_set(changes).await).await
             }
-            Operation::Clear(target) => self.guarded(async |batch| batch.clear(target).await).await,
+            Operation::Clear(target) => {
+                self.guarded(async |batch| batch.clear(target, &valid).await).await
+            }
             Operation::Create(graph) => {
                 let pattern = Pattern::any().graph(graph.clone());
                 let count = async |batch: &mut Self| {
@@ -145,7 +153,7 @@ impl Batch {
         Ok(result)
     }
 
-    async fn clear(&mut self, target: GraphTarget) -> Result<()> {
+    async fn clear(&mut self, target: GraphTarget, worlds: &Context) -> Result<()> {
         let spares_default = target == GraphTarget::NamedGraphs;
         let pattern = match target {
             GraphTarget::NamedNode(graph) => Pattern::any().graph(graph),
@@ -156,14 +164,14 @@ impl Batch {
         let doomed = quads
             .into_iter()
             .filter(|quad| !(spares_default && quad.graph == TermId::DEFAULT_GRAPH));
-        self.apply(doomed.map(|quad| (Action::Remove, quad)).collect()).await
+        self.apply_in(doomed.map(|quad| (Action::Remove, quad, worlds.clone())).collect()).await
     }
 }
 
 /// What a `DELETE … INSERT … WHERE` does: all its removals, and then its additions.
 fn changes(engine: &Engine, unit: &Unit) -> Result<ChangeSet> {
     let mut set = ChangeSet::default();
-    engine.modify(unit, |action, quad| set.push(action, quad.as_ref(), Context::EVERYWHERE))?;
+    engine.modify(unit, |action, quad, worlds| set.push(action, quad.as_ref(), worlds))?;
     set.changes.sort_by_key(|change| change.0 == Action::Add);
     Ok(set)
 }

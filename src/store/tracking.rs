@@ -94,3 +94,8 @@ pub(crate) fn escaped(name: &str) -> String {
             FROM string_to_table({name}, NULL) WITH ORDINALITY AS letters (c, n))"#
     )
 }
+
+/// An expression for the specifier of a row's context.
+pub(crate) fn specifier(row: impl Display) -> String {
+    format!("coalesce((SELECT specifier FROM repo.contexts WHERE id = {row}.context), '[]')")
+}

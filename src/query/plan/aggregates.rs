@@ -1,6 +1,7 @@
 //! `GROUP BY` and aggregates.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Variable};
@@ -17,6 +18,7 @@ use crate::query::residual::Rest;
 use crate::query::residual::functions::Extreme;
 use crate::query::sql::fields::{Lookups, text};
 use crate::query::sql::{Column, Columns, Fields, Select, compare, list};
+use crate::query::temporal::Unite;
 use crate::query::walk::{Node, argument};
 
 /// Just below the largest values that `spareval` can hold.
@@ -91,13 +93,18 @@ impl Planner<'_> {
             };
             let mut rewriter = self.rewriter(&rest.variables, scope, &mut steps);
             let expr = match name {
-                F::Sum | F::Avg => rewriter.value(expr)?,
+                F::Sum | F::Avg | F::Custom(_) => rewriter.value(expr)?,
                 F::GroupConcat { .. } => E::FunctionCall(Function::Str, vec![rewriter.term(expr)?]),
                 _ => rewriter.term(expr)?,
             };
             let name = match name {
                 F::Min => self.residual.aggregate(|| Extreme::new(Ordering::Less)),
                 F::Max => self.residual.aggregate(|| Extreme::new(Ordering::Greater)),
+                F::Custom(_) => {
+                    let (contexts, latch) = (self.contexts()?, self.residual.latch());
+                    self.residual
+                        .aggregate(move || Unite::new(Arc::clone(&contexts), latch.clone()))
+                }
                 name => name.clone(),
             };
             rewritten.push((variable.clone(), A::FunctionCall { name, expr, distinct: *distinct }));

@@ -6,13 +6,16 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use oxrdf::{Literal, Term, Variable};
 use spargebra::algebra::{Expression as E, Function as F, GraphPattern};
 
+use super::bindings::WORLDS;
 use super::operators::SOLUTION;
 use super::{Planner, Scope};
+use crate::error::excerpt;
 use crate::model::term_parts;
+use crate::model::vocabulary::KCSX;
 use crate::query::residual::terms::{disguise, reveal};
 use crate::query::residual::{Focus, Variables, functions};
 use crate::query::walk::{conjuncts, disjuncts};
-use crate::query::{MOST_MEMORY, Step, check_length, out_of_memory};
+use crate::query::{MOST_MEMORY, Step, check_length, out_of_memory, temporal};
 use crate::{Error, Result};
 
 type Binary = fn(Box<E>, Box<E>) -> E;
@@ -128,6 +131,9 @@ impl Rewriter<'_, '_> {
                 call(F::BNode, vec![call(F::Md5, vec![call(F::Concat, vec![solution, label])])])
             }
             (F::Replace, _) => self.replace(arguments)?,
+            (F::Custom(name), _) if let Some(name) = name.as_str().strip_prefix(KCSX) => {
+                self.temporal(name, arguments)?
+            }
             (F::Custom(name), _)
                 if !name.as_str().starts_with("http://www.w3.org/2001/XMLSchema#") =>
             {
@@ -135,6 +141,23 @@ impl Rewriter<'_, '_> {
             }
             _ => call(function.clone(), self.each(arguments, Self::value)?),
         })
+    }
+
+    fn temporal(&mut self, name: &str, arguments: &[E]) -> Result<E> {
+        let worlds = Variable::new_unchecked(WORLDS);
+        let function = match (name, arguments) {
+            ("context", []) if self.variables.contains_key(&worlds) => return Ok(worlds.into()),
+            ("context", []) | ("interval", _) => {
+                return Err(Error::invalid(format!("kcsx:{name}() cannot stand here"))
+                    .with_hint(format!("give it a variable first: BIND(kcsx:{name}() AS ?when)")));
+            }
+            _ => temporal::function(name, arguments.len()).ok_or_else(|| {
+                let (name, count) = (excerpt(name), arguments.len());
+                Error::invalid(format!("there is no function kcsx:{name} with {count} arguments"))
+            })?,
+        };
+        let (contexts, arguments) = (self.planner.contexts()?, self.each(arguments, Self::value)?);
+        Ok(self.planner.residual.call(move |terms| function(&contexts, terms), arguments))
     }
 
     /// `REPLACE` can multiply the lengths of its text and its replacement, so that is checked first.

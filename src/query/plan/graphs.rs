@@ -117,7 +117,7 @@ impl Planner<'_> {
 }
 
 /// Whether a pattern surely has no solution in an empty graph.
-fn needs_statements(pattern: &P) -> bool {
+pub(super) fn needs_statements(pattern: &P) -> bool {
     match pattern {
         P::Bgp { patterns } => !patterns.is_empty(),
         P::Join { left, right } => needs_statements(left) || needs_statements(right),

@@ -2,6 +2,7 @@
 //! means exactly the same; otherwise it is left to `spareval`.
 
 mod aggregates;
+mod bindings;
 mod conditions;
 mod describe;
 mod expressions;
@@ -14,8 +15,10 @@ mod paths;
 mod scope;
 mod services;
 mod triples;
+mod worlds;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use chrono::{SecondsFormat, Utc};
 use oxiri::Iri;
@@ -23,11 +26,13 @@ use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term, Variable};
 use spargebra::algebra::GraphPattern;
 
+pub(super) use bindings::own_context;
 pub(super) use scope::{Dataset, DefaultGraph, Scope};
 pub(super) use services::reach;
 
 use super::residual::{Input, Residual, Rest, Variables};
 use super::sql::{Alias, Column, Select};
+use super::temporal::Contexts;
 use super::walk::Node;
 use super::{Engine, Step, flatten, gather, row_weight};
 use crate::model::{TermId, Value, ValueKind};
@@ -76,6 +81,7 @@ pub(super) struct Planner<'a> {
     /// Whether the query can meet such literals, once that is known.
     has_floats: Option<bool>,
     has_durations: Option<bool>,
+    contexts: Option<Arc<Contexts>>,
     now: Literal,
     names: usize,
     steps: usize,
@@ -91,6 +97,7 @@ impl<'a> Planner<'a> {
             ids: HashMap::new(),
             has_floats: None,
             has_durations: None,
+            contexts: None,
             now: Literal::new_typed_literal(
                 Utc::now().to_rfc3339_opts(SecondsFormat::Micros, true),
                 xsd::DATE_TIME,
@@ -138,6 +145,11 @@ impl<'a> Planner<'a> {
     fn pattern(&mut self, pattern: &GraphPattern, scope: &Scope) -> Result<Plan> {
         use GraphPattern as P;
         self.step()?;
+        if scope.source.is_marked
+            && let Some(plan) = self.across_worlds(pattern, scope)?
+        {
+            return Ok(plan);
+        }
         match pattern {
             P::Bgp { patterns } => self.basic(patterns, scope),
             P::Path { subject, path, object } => {
@@ -153,9 +165,9 @@ impl<'a> Planner<'a> {
             P::Filter { expr, inner } => {
                 self.pattern(inner, scope).and_then(|plan| self.filter(plan, expr, scope))
             }
-            P::Extend { inner, variable, expression } => self
-                .pattern(inner, scope)
-                .and_then(|plan| self.extend(plan, variable, expression, scope)),
+            P::Extend { inner, variable, expression } => {
+                self.binding(inner, variable, expression, scope)
+            }
             P::Group { inner, variables, aggregates } => {
                 self.grouping(inner, variables, aggregates, scope)
             }
@@ -223,12 +235,15 @@ impl<'a> Planner<'a> {
 
     /// All of a plan's solutions, now, in the order of its variables.
     fn collect(&mut self, plan: Plan, scope: &Scope) -> Result<Vec<Row>> {
-        let rest = self.rest(plan, &Scope { focus: None, seeds: None, ..scope.clone() });
+        let variables = plan.variables().into_keys().collect::<Vec<_>>();
+        gather(self.rows(plan, &variables, scope)?)
+    }
+
+    /// A plan's solutions, for use in planning.
+    fn rows(&mut self, plan: Plan, variables: &[Variable], scope: &Scope) -> Result<Rows<'static>> {
+        let rest = self.rest(plan, &scope.detached());
         self.staged.push(rest.step);
-        gather(
-            self.residual
-                .evaluate(rest.pattern, &rest.variables.into_keys().collect::<Vec<_>>())?,
-        )
+        Ok(Box::new(self.residual.evaluate(rest.pattern, variables)?))
     }
 
     /// Solutions that are known, as a plan.

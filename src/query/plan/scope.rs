@@ -9,7 +9,7 @@ use crate::model::vocabulary::{HISTORY_GRAPH, META_GRAPH};
 use crate::query::Snapshot;
 use crate::query::residual::Focus;
 use crate::query::sql::{Columns, Select};
-use crate::store::Relation;
+use crate::store::{Relation, tracking};
 
 /// Seeds are copied into statements, so they must not double at every level.
 const LARGEST_SEEDS: usize = 1 << 20;
@@ -64,13 +64,32 @@ pub(super) struct Source {
     pub(super) may_repeat: bool,
     /// The hidden variable for the column `state`, if the rows are those of every state.
     pub(super) state: Option<Variable>,
+    /// Whether the rows are what differs between two states.
+    pub(super) is_difference: bool,
+    /// Whether they are those of all worlds, and leave their contexts on solutions.
+    pub(super) is_marked: bool,
 }
 
 impl Source {
     pub(super) fn at(snapshot: Snapshot, statements: Statements) -> Self {
         let rows = snapshot.view.visible().of(statements);
         let may_repeat = statements == Statements::All && snapshot.view.may_repeat();
-        Self { rows, may_repeat, snapshot, statements, state: None }
+        Self {
+            snapshot,
+            statements,
+            rows,
+            may_repeat,
+            state: None,
+            is_difference: false,
+            is_marked: false,
+        }
+    }
+
+    /// The statements of each state up to this one.
+    pub(super) fn in_each(snapshot: Snapshot, statements: Statements, state: Variable) -> Self {
+        let states = tracking::states(&snapshot.branch, &snapshot.view);
+        let rows = snapshot.view.periods().of(statements).in_each(&states);
+        Self { rows, state: Some(state), ..Self::at(snapshot, statements) }
     }
 }
 
@@ -129,6 +148,11 @@ impl Scope {
             .iter()
             .filter_map(|seeds| seeds.columns.get(variable))
             .any(|column| column.is_certain)
+    }
+
+    /// The scope of a pattern that is evaluated by itself, while the query is planned.
+    pub(super) fn detached(&self) -> Self {
+        Self { outer: None, focus: None, seeds: None, ..self.clone() }
     }
 
     pub(super) fn correlated_with(&self, outer: Columns) -> Self {

@@ -109,11 +109,7 @@ impl Planner<'_> {
         let states = tracking::states(&snapshot.branch, &snapshot.view);
         let domain = Select::table(&states, alias)
             .bind(variable.clone(), Column::state(format_args!("{alias}.uid")));
-        let source = Source {
-            rows: snapshot.view.periods().of(*statements).in_each(&states),
-            state: Some(variable.clone()),
-            ..Source::at(snapshot.clone(), *statements)
-        };
+        let source = Source::in_each(snapshot.clone(), *statements, variable.clone());
         self.framed(
             Frame { variable, domain: Rc::new(domain) },
             name,
@@ -147,7 +143,7 @@ impl Planner<'_> {
         };
         let (from, to) = (self.snapshot(from.parse()?, scope)?, self.snapshot(to.parse()?, scope)?);
         let rows = from.view.difference(&to.view, statements).only(action);
-        Ok(Source { rows, may_repeat: false, ..Source::at(to, statements) })
+        Ok(Source { rows, may_repeat: false, is_difference: true, ..Source::at(to, statements) })
     }
 
     fn snapshot(&self, revision: Revision, scope: &Scope) -> Result<Snapshot> {

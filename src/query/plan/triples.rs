@@ -8,7 +8,7 @@ use super::{Plan, Planner, Scope};
 use crate::Result;
 use crate::model::TermId;
 use crate::model::vocabulary::{META_GRAPH, state};
-use crate::query::sql::{Column, Select, Shape, list};
+use crate::query::sql::{Alias, Column, Select, Shape, list};
 use crate::store::solutions::Row;
 
 /// What stands in one place of a pattern.
@@ -96,7 +96,11 @@ impl Planner<'_> {
     }
 
     fn stored(&mut self, triple: &Triple, scope: &Scope) -> Result<Select> {
-        let (mut select, columns) = self.scan(scope)?;
+        let row = self.alias();
+        let (mut select, columns) = self.scan_as(row, scope)?;
+        if scope.source.is_marked {
+            select = self.marked(select, row);
+        }
         for (slot, column) in triple.iter().zip(columns) {
             select = match slot {
                 Slot::Term(term) => select.filter(
@@ -111,7 +115,12 @@ impl Planner<'_> {
 
     /// Each stored triple of the active graph once, with its subject, predicate and object.
     pub(super) fn scan(&mut self, scope: &Scope) -> Result<(Select, [Column; 3])> {
-        let (source, row) = (&scope.source, self.alias());
+        let row = self.alias();
+        self.scan_as(row, scope)
+    }
+
+    fn scan_as(&mut self, row: Alias, scope: &Scope) -> Result<(Select, [Column; 3])> {
+        let source = &scope.source;
         let mut select = Select::table(&source.rows, row);
         let graphs = match (&scope.graph, &scope.dataset.default) {
             (Graph::Named(name), _) => {
@@ -146,7 +155,7 @@ impl Planner<'_> {
         }
         let merges = matches!(scope.graph, Graph::Default)
             && graphs.as_ref().is_none_or(|graphs| graphs.len() > 1);
-        if merges || source.may_repeat {
+        if (merges || source.may_repeat) && !source.is_marked {
             // Of several rows for a triple, the first counts. `DISTINCT` would keep joins from using indexes.
             same.extend((!merges).then_some("graph"));
             let order: &[_] = match (merges, source.may_repeat) {

@@ -19,6 +19,7 @@ use spargebra::algebra::{AggregateFunction, Expression, Function, GraphPattern};
 use spargebra::term::TriplePattern;
 
 pub(super) use leaf::{Focus, Input};
+pub(super) use monitor::Latch;
 use monitor::Monitor;
 use terms::Terms;
 
@@ -112,10 +113,14 @@ impl Residual {
         function: impl Fn(&[Term]) -> Result<Option<Term>> + Send + Sync + 'static,
         arguments: Vec<Expression>,
     ) -> Expression {
-        let (name, monitor) = (self.name(), Arc::clone(&self.monitor));
-        let function = move |arguments: &[Term]| monitor.latch(function(arguments)).ok()?;
+        let (name, latch) = (self.name(), self.latch());
+        let function = move |arguments: &[Term]| latch.pass(function(arguments))?;
         self.extend(|evaluator| evaluator.with_custom_function(name.clone(), function));
         Expression::FunctionCall(Function::Custom(name), arguments)
+    }
+
+    pub(super) fn latch(&self) -> Latch {
+        Latch(Arc::clone(&self.monitor))
     }
 
     /// A call of a function that cannot fail.

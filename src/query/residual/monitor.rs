@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::query::{MOST_MEMORY, out_of_memory};
 use crate::store::Link;
@@ -12,6 +12,16 @@ use crate::{Error, Result};
 #[derive(Debug, thiserror::Error)]
 #[error("the evaluation was stopped")]
 pub(super) struct Stopped;
+
+/// Lets code that `spareval` calls fail the whole query.
+#[derive(Clone)]
+pub(crate) struct Latch(pub(super) Arc<Monitor>);
+
+impl Latch {
+    pub(crate) fn pass<T>(&self, result: Result<T>) -> Option<T> {
+        self.0.latch(result).ok()
+    }
+}
 
 pub(super) struct Monitor {
     pub(super) link: Link,

@@ -16,6 +16,7 @@ use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
 
 pub(crate) use split::split;
 
+use super::temporal::UNITE;
 use crate::error::excerpt;
 use crate::model::Prefixes;
 use crate::{Error, Result};
@@ -99,7 +100,7 @@ impl Unit {
     }
 
     fn parser(&self) -> Result<SparqlParser> {
-        let mut parser = SparqlParser::new();
+        let mut parser = SparqlParser::new().with_custom_aggregate_function(UNITE);
         if let Some(base) = &self.base {
             parser = parser.with_base_iri(base.as_str()).map_err(Error::invalid)?;
         }
@@ -128,7 +129,7 @@ impl Unit {
             )
             .with_hint("declare it with PREFIX, or store it with `kcs prefix set`");
         }
-        if let Some(at) = self.relative.filter(|at| *at <= offset) {
+        if let Some(at) = self.relative {
             return error_at(&self.request, at, "this IRI is relative")
                 .with_hint("declare a BASE, or give one with --base");
         }

@@ -30,7 +30,14 @@ pub(crate) fn split(request: &str, base: Option<&NamedNode>) -> Result<Vec<Unit>
     let request = request.trim_start_matches('\u{FEFF}');
     let base = base.map(|base| Iri::parse_unchecked(base.as_str().to_owned()));
     let unit = Unit { request: Arc::from(request), base: base.clone(), ..Unit::default() };
-    let mut splitter = Splitter { request, base, declared: HashMap::new(), unit, copied: 0 };
+    let mut splitter = Splitter {
+        request,
+        base,
+        declared: HashMap::new(),
+        unit,
+        copied: 0,
+        template: Template::None,
+    };
     let (mut lexer, mut guard, mut units) = (Lexer::new(request), Guard::default(), Vec::new());
     let mut previous = None;
     while let Some(token) = lexer.next()? {
@@ -41,8 +48,12 @@ pub(crate) fn split(request: &str, base: Option<&NamedNode>) -> Result<Vec<Unit>
         } else if is_at_top && splitter.unit.keyword.is_empty() {
             splitter.read_prologue(previous, &token);
         } else if is_at_top && token.is("VALID") {
+            splitter.end_template(&token);
             splitter.read_valid(&token, &mut lexer)?;
+        } else if is_at_top && (token.is("WHERE") || token.is("DATA")) {
+            splitter.template = Template::None;
         } else if is_at_top && token.is("SET") && splitter.unit.keyword == "UPDATE" {
+            splitter.end_template(&token);
             splitter.replace(token.start, token.end(), "INSERT");
         } else if is_ambiguous {
             splitter.replace(token.start, token.end(), &unambiguous(token.text));
@@ -53,7 +64,7 @@ pub(crate) fn split(request: &str, base: Option<&NamedNode>) -> Result<Vec<Unit>
         }
         previous = Some(token);
     }
-    splitter.replace(request.len(), request.len(), PADDING);
+    splitter.pad(request.len(), request.len());
     units.push(splitter.unit);
     Ok(units)
 }
@@ -66,6 +77,15 @@ struct Splitter<'a> {
     unit: Unit,
     /// How much of the request has gone into units.
     copied: usize,
+    template: Template,
+}
+
+/// What a `DELETE … VALID` or an `UPDATE` removes. Without a `WHERE`, that is also what it matches.
+enum Template {
+    None,
+    /// From this offset in the unit's text.
+    Begun(usize),
+    Whole(String),
 }
 
 impl<'a> Splitter<'a> {
@@ -77,7 +97,7 @@ impl<'a> Splitter<'a> {
                 "syntax error: expected an operation",
             ));
         }
-        self.replace(semicolon.start, semicolon.end(), PADDING);
+        self.pad(semicolon.start, semicolon.end());
         let next = Unit {
             request: Arc::clone(&self.unit.request),
             base: self.base.clone(),
@@ -101,9 +121,27 @@ impl<'a> Splitter<'a> {
             }
         } else if !(token.is("PREFIX") || token.is("BASE") || token.text.ends_with(':')) {
             self.unit.keyword = token.text.to_ascii_uppercase();
-            if token.is("UPDATE") {
+            if token.is("UPDATE") || token.is("DELETE") {
                 self.replace(token.start, token.end(), "DELETE");
+                self.template = Template::Begun(self.unit.text.len());
             }
+        }
+    }
+
+    fn end_template(&mut self, next: &Token<'_>) {
+        if let Template::Begun(start) = self.template {
+            self.replace(next.start, next.start, "");
+            self.template = Template::Whole(self.unit.text[start..].to_owned());
+        }
+    }
+
+    /// Ends the unit's text at `start`.
+    fn pad(&mut self, start: usize, end: usize) {
+        match std::mem::replace(&mut self.template, Template::None) {
+            Template::Whole(pattern) => {
+                self.replace(start, end, &format!("\nWHERE {pattern}{PADDING}"))
+            }
+            _ => self.replace(start, end, PADDING),
         }
     }
 

@@ -5,6 +5,7 @@ mod limits;
 mod outcome;
 mod queries;
 mod random;
+mod temporal;
 mod updates;
 mod versions;
 mod w3c;

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use kcs::oxrdf::Dataset;
 use kcs::{Import, ImportMode, Sparql};
 
+use super::change;
 use super::outcome::Outcome;
 use crate::support::{Repo, quads, tester, turtle};
 
@@ -131,6 +132,44 @@ async fn answers_are_those_of_an_evaluator_in_memory() {
     }
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn a_solution_holds_in_the_worlds_whose_snapshots_have_it() {
+    let repo = Repo::new().await;
+    repo.run("dimension add t --type integer").ok();
+    repo.run("dimension add lang --values el,en").ok();
+    let dimensions = repo.repository.dimensions().await.unwrap();
+    let specifiers = ["[]", "[t in {1..2}]", "[t >= 2]", "[lang=en]", "[t=3, lang=el | t < 2]"];
+    for seed in 0..seeds().div_ceil(2) {
+        let mut writer =
+            Writer { rng: Rng::with_seed(seed), literals: TAME.to_vec(), is_tame: false };
+        let data = writer.data();
+        change(&repo, "CLEAR ALL").await.unwrap();
+        let mut batch = repo.batch(tester()).await.unwrap();
+        for quad in quads(&data) {
+            let context = dimensions.context(writer.pick(&specifiers)).unwrap();
+            batch.add_in(&quad, &context).await.unwrap();
+        }
+        batch.commit().await.unwrap();
+        let state = repo.state("head").await;
+        for _ in 0..QUERIES / 3 {
+            let pattern = writer.group(2);
+            let ask = async |state, query: String| {
+                let outcome = Outcome::of(&state, format!("{PROLOGUE}{query}").into()).await;
+                outcome.unwrap_or_else(|error| panic!("seed {seed}: {query}\n{error}")).lines(false)
+            };
+            for world in ["t=0, lang=en", "t=2, lang=el", "t=3, lang=el"] {
+                let select = "SELECT DISTINCT ?w ?x ?y ?z ?g ?n ?p";
+                let query = format!(
+                    "{select} {{ {pattern} BIND(kcsx:context() AS ?c) FILTER kcsx:includes(?c, '{world}') }}"
+                );
+                let snapshot = state.clone().in_world(dimensions.world(world).unwrap());
+                let expected = ask(snapshot, format!("{select} {pattern}")).await;
+                compare(&ask(state.clone(), query.clone()).await, &expected, seed, &query, &data);
+            }
+        }
+    }
+}
+
 fn seeds() -> u64 {
     std::env::var("KCS_SEEDS").map_or(8, |count| count.parse().unwrap())
 }
@@ -146,12 +185,6 @@ fn compare(ours: &[String], theirs: &[String], seed: u64, query: &str, data: &st
         only(ours, theirs),
         only(theirs, ours)
     );
-    if std::env::var_os("KCS_GO_ON").is_some() {
-        if ours != theirs {
-            println!("{message}");
-        }
-        return;
-    }
     assert!(ours == theirs, "{message}\n{data}");
 }
 
