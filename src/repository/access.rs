@@ -12,8 +12,13 @@ impl Repository {
     /// enforce. For a user without a role, there is no such repository.
     pub async fn open_for(&self, user: &User) -> Result<(Self, Role)> {
         let (role, rights) = standing(&self.schema, user).await?;
-        if rights == Rights::default() {
-            return Ok((self.clone(), role));
+        Ok((self.restricted(&rights)?, role))
+    }
+
+    /// The repository as these rights leave it.
+    pub(super) fn restricted(&self, rights: &Rights) -> Result<Self> {
+        if *rights == Rights::default() {
+            return Ok(self.clone());
         }
         Err(Error::new(ErrorKind::Forbidden, "only admins can use a repository that has rules"))
     }
@@ -86,8 +91,17 @@ impl WriteOptions {
 }
 
 async fn standing(schema: &Schema, user: &User) -> Result<(Role, Rights)> {
-    let Standing { is_current, role, rights } =
-        grants::standing(&mut schema.begin(Access::Read).await?, user).await?;
+    let standing = grants::standing(&mut schema.begin(Access::Read).await?, user).await?;
+    judge(schema, user, standing).await
+}
+
+/// What a user may do, given what a repository says about them.
+pub(super) async fn judge(
+    schema: &Schema,
+    user: &User,
+    standing: Standing,
+) -> Result<(Role, Rights)> {
+    let Standing { is_current, role, rights } = standing;
     if !is_current {
         // This says which format it has, and what to do.
         schema.exists().await?;

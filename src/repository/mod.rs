@@ -3,6 +3,8 @@
 //! [`Batch`] is the only write path: every other write builds one.
 
 mod access;
+#[cfg(feature = "server")]
+mod admission;
 mod answer;
 mod apply;
 mod batch;
@@ -42,6 +44,8 @@ mod users;
 
 use futures_util::stream::BoxStream;
 
+#[cfg(feature = "server")]
+pub(crate) use admission::Admitted;
 pub use answer::{Answer, Solutions};
 pub use batch::Batch;
 pub use branch::Branch;

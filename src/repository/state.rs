@@ -35,13 +35,16 @@ pub struct State {
 
 impl State {
     pub(super) fn new(schema: &Schema, state: &Resolved) -> Self {
-        Self {
-            schema: schema.clone(),
-            branch: state.branch.name.clone(),
-            branch_created: state.branch.created,
-            uid: state.uid,
-            world: None,
-        }
+        Self::of(schema, &state.branch.name, state.branch.created, state.uid)
+    }
+
+    pub(super) fn of(
+        schema: &Schema,
+        branch: &BranchName,
+        branch_created: DateTime<Utc>,
+        uid: Uid,
+    ) -> Self {
+        Self { schema: schema.clone(), branch: branch.clone(), branch_created, uid, world: None }
     }
 
     /// The snapshot of the state in a world.

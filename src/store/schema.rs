@@ -92,6 +92,12 @@ impl Schema {
         &self.name
     }
 
+    /// A statement as the database gets it, for one that runs outside a transaction.
+    #[cfg(feature = "server")]
+    pub(super) fn qualify(&self, text: &str) -> String {
+        text.replace("repo.", &self.qualifier)
+    }
+
     /// Whether the repository is there. One of another format is an error.
     pub(crate) async fn exists(&self) -> Result<bool> {
         let mut tx = self.transaction(BEGIN_READ).await?;

@@ -20,21 +20,29 @@ pub(crate) struct Standing {
     pub(crate) rights: Rights,
 }
 
-/// Every request asks, so this is one statement.
-pub(crate) async fn standing(tx: &mut Tx, user: &User) -> Result<Standing> {
-    let query = sql("SELECT (SELECT version FROM repo.kcs_format),
-                            (SELECT role FROM repo.roles WHERE user_id = $1),
-                            array_agg(effect), array_agg(place), array_agg(iri)
-                     FROM repo.access_rules WHERE $1 <> ALL (exceptions)");
-    let (format, role, effects, places, iris): (i32, Option<String>, Texts, Texts, Texts) =
-        query.bind(user.id).prepared().one(tx).await?;
-    let [effects, places, iris] = [effects, places, iris].map(|texts| texts.into_iter().flatten());
-    let mut rights = Rights::default();
-    for ((effect, place), iri) in effects.zip(places).zip(iris) {
-        rights.bind(effect.parse()?, scope(&place, iri));
+/// A row of `standing.sql`.
+pub(super) type Columns = (i32, Option<String>, Texts, Texts, Texts);
+
+impl Standing {
+    /// Selects that of the user whose id an expression gives.
+    pub(super) fn select(user: &str) -> Sql {
+        sql(include_str!("../../../sql/standing.sql")).with("user", user)
     }
-    let role = role.map(|role| role.parse()).transpose()?;
-    Ok(Standing { is_current: usize::try_from(format) == Ok(FORMAT), role, rights })
+
+    pub(super) fn read((format, role, effects, places, iris): Columns) -> Result<Self> {
+        let [effects, places, iris] =
+            [effects, places, iris].map(|texts| texts.into_iter().flatten());
+        let mut rights = Rights::default();
+        for ((effect, place), iri) in effects.zip(places).zip(iris) {
+            rights.bind(effect.parse()?, scope(&place, iri));
+        }
+        let role = role.map(|role| role.parse()).transpose()?;
+        Ok(Self { is_current: usize::try_from(format) == Ok(FORMAT), role, rights })
+    }
+}
+
+pub(crate) async fn standing(tx: &mut Tx, user: &User) -> Result<Standing> {
+    Standing::read(Standing::select("$1").bind(user.id).prepared().one(tx).await?)
 }
 
 type Texts = Option<Vec<String>>;

@@ -131,18 +131,22 @@ impl Users {
     }
 }
 
-/// The user whom a token stands for. Every request asks, so this is one statement.
+/// Selects the user whose token has the hash `$1`, for [`read_bearer`].
+pub(super) const BEARER: &str = "
+    SELECT u.id, u.name, u.is_admin, u.created, (SELECT version FROM kcs__users.format)
+    FROM kcs__users.tokens t JOIN kcs__users.users u ON u.id = t.user_id
+    WHERE t.hash = $1 AND coalesce(t.expires > now(), true)";
+
+pub(super) fn read_bearer(row: &PgRow) -> Result<User> {
+    require_current(format(row.try_get("version").map_err(explain)?))?;
+    Stored::from_row(row).map(|Stored(user)| user).map_err(explain)
+}
+
+/// The user whom a token stands for, in one round trip.
 pub(crate) async fn bearer(pool: &Pool, secret: &Secret<'_>) -> Result<Option<User>> {
-    let query = sqlx::query(
-        "SELECT u.id, u.name, u.is_admin, u.created, (SELECT version FROM kcs__users.format)
-         FROM kcs__users.tokens t JOIN kcs__users.users u ON u.id = t.user_id
-         WHERE t.hash = $1 AND coalesce(t.expires > now(), true)",
-    );
-    match query.bind(secret.hash()).fetch_optional(&pool.connections).await.map_err(explain) {
-        Ok(Some(row)) => {
-            require_current(format(row.try_get("version").map_err(explain)?))?;
-            Stored::from_row(&row).map(|Stored(user)| Some(user)).map_err(explain)
-        }
+    let query = sqlx::query(BEARER).bind(secret.hash());
+    match query.fetch_optional(&pool.connections).await.map_err(explain) {
+        Ok(Some(row)) => read_bearer(&row).map(Some),
         // There is no schema before the first user.
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         other => other.map(|_| None),
