@@ -66,6 +66,28 @@ impl Answer {
         }
     }
 
+    /// Skips some solutions or triples, and keeps at most so many of the rest.
+    #[cfg(feature = "server")]
+    pub(crate) fn slice(self, offset: usize, limit: usize) -> Self {
+        fn part<T: Send + 'static>(
+            all: Stream<'static, T>,
+            offset: usize,
+            limit: usize,
+        ) -> Stream<'static, T> {
+            let numbered = all.enumerate().take(offset.saturating_add(limit));
+            let kept =
+                numbered.filter(move |(at, item)| future::ready(*at >= offset || item.is_err()));
+            kept.map(|(_, item)| item).boxed()
+        }
+        match self {
+            Self::Solutions(Solutions { variables, rows }) => {
+                Self::Solutions(Solutions { variables, rows: part(rows, offset, limit) })
+            }
+            Self::Triples(triples) => Self::Triples(part(triples, offset, limit)),
+            Self::Boolean(_) => self,
+        }
+    }
+
     /// The answer as a document, in pieces. Tables and RDF syntaxes use the prefixes.
     pub fn render(self, format: ResultFormat, prefixes: &Prefixes) -> Stream<'static, String> {
         let prefixes = prefixes.clone();

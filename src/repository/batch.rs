@@ -174,6 +174,13 @@ impl Batch {
         })
     }
 
+    /// As [`add`](Self::add), but every blank node keeps its label.
+    #[cfg(feature = "server")]
+    pub(crate) async fn add_verbatim(&mut self, mut quad: Quad) -> Result<()> {
+        self.nodes.extend(blank_nodes_mut(&mut quad).map(|node| (node.clone(), node.clone())));
+        self.add(&quad).await
+    }
+
     /// Says what the update is, if the user has not.
     pub(super) fn default_message(&mut self, message: String) {
         if self.options.message.is_empty() {

@@ -66,6 +66,11 @@ impl Batch {
             && (does_both(self.derived.inferred) || does_both(self.derived.imported))
     }
 
+    /// The state that the batch began from.
+    pub fn head(&self) -> Uid {
+        self.branch.head()
+    }
+
     /// Later rounds may have undone earlier ones.
     async fn squash(&mut self) -> Result<()> {
         rows::squash(&mut self.tx, self.branch.id(), self.next.uid()).await?;

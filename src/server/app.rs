@@ -18,16 +18,19 @@ use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove}
 use super::metrics::Metrics;
 use super::operations::{self, Liveness};
 use super::problem::Problem;
+use super::protocol::{self, Transactions};
 use super::turns::Turns;
 use super::{Server, api, pages, sites};
 use crate::access::{Role, User};
-use crate::{ErrorKind, Repository, RepositoryName, Result};
+use crate::repository::Admitted;
+use crate::{BranchName, ErrorKind, Repository, RepositoryName, Result};
 
 pub(super) type Routes = Router<Arc<App>>;
 
 pub(super) struct App {
     pub(super) server: Server,
     pub(super) turns: Turns,
+    pub(super) transactions: Transactions,
     pub(super) metrics: Metrics,
     pub(super) liveness: Liveness,
     pub(super) stopping: CancellationToken,
@@ -42,6 +45,7 @@ impl App {
         Self {
             server,
             turns: Turns::default(),
+            transactions: Transactions::default(),
             metrics: Metrics::default(),
             liveness: Liveness::default(),
             stopping: CancellationToken::new(),
@@ -50,7 +54,19 @@ impl App {
         }
     }
 
-    /// Opens a repository for a user. Every request reaches repositories through this alone.
+    /// The short way into a repository that has been opened before. Whatever goes wrong on it, the
+    /// long way reports, in the order that tells a stranger nothing.
+    pub(super) async fn admit(
+        &self,
+        name: &RepositoryName,
+        branch: &BranchName,
+        token: &str,
+    ) -> Option<Admitted> {
+        let known = locked(&self.opened).get(name).cloned()?;
+        known.admit(token, branch).await.ok()?
+    }
+
+    /// Opens a repository for a user. Requests reach one through this or [`Self::admit`] alone.
     pub(super) async fn open(
         &self,
         name: &RepositoryName,
@@ -86,6 +102,7 @@ impl App {
                 .into_response()
         };
         api::routes()
+            .merge(protocol::routes())
             .merge(operations::routes())
             .route_layer(from_fn_with_state(self.clone(), sites::guard))
             .merge(pages::routes())

@@ -21,6 +21,8 @@ pub(super) struct Notes {
     pub(super) user: OnceLock<String>,
     /// The state that the response is about.
     pub(super) uid: Mutex<Option<Uid>>,
+    /// For the response, unless it is a problem.
+    pub(super) headers: Mutex<HeaderMap>,
 }
 
 pub(super) struct Call {
@@ -39,7 +41,12 @@ impl FromRequestParts<Arc<App>> for Call {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
-        let user = authenticate(app, &parts.headers).await?;
+        Self::by(authenticate(app, &parts.headers).await?, parts, app).await
+    }
+}
+
+impl Call {
+    pub(super) async fn by(user: User, parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
         let notes = parts.extensions.get::<Arc<Notes>>().cloned().unwrap_or_default();
         notes.user.get_or_init(|| user.name.clone());
         let segments =
@@ -57,9 +64,7 @@ impl FromRequestParts<Arc<App>> for Call {
             notes,
         })
     }
-}
 
-impl Call {
     pub(super) fn database(&self) -> &Database {
         &self.app.server.database
     }
@@ -104,6 +109,13 @@ impl Call {
         *locked(&self.notes.uid) = Some(uid);
     }
 
+    /// Gives the response a header, if the request succeeds.
+    pub(super) fn add_header(&self, name: &'static str, value: &str) {
+        if let Ok(value) = value.parse() {
+            locked(&self.notes.headers).append(name, value);
+        }
+    }
+
     /// Refuses all but the admins of the whole server.
     pub(super) fn require_server_admin(&self) -> Result<()> {
         if self.user.is_admin {
@@ -119,13 +131,16 @@ pub(super) async fn authenticate(app: &App, headers: &HeaderMap) -> Result<User>
         return Ok(anyone.clone());
     }
     let unauthorized = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
-    let token = bearer(headers).map(str::to_owned).or_else(|| password(headers));
-    let token = token.ok_or_else(|| {
+    let token = token(headers).ok_or_else(|| {
         unauthorized("this needs a token")
             .with_hint("send it as `Authorization: Bearer TOKEN`, or as the password of Basic")
     })?;
     let user = app.server.database.authenticate(&token).await?;
     user.ok_or_else(|| unauthorized("the token is unknown, revoked or expired"))
+}
+
+pub(super) fn token(headers: &HeaderMap) -> Option<String> {
+    bearer(headers).map(str::to_owned).or_else(|| password(headers))
 }
 
 pub(super) fn bearer(headers: &HeaderMap) -> Option<&str> {

@@ -23,6 +23,9 @@ pub(super) const RDF: &[(&str, Format)] = &[
 ];
 
 pub(super) const TEXT: &str = "text/plain";
+pub(super) const FORM: &str = "application/x-www-form-urlencoded";
+pub(super) const QUERY: &str = "application/sparql-query";
+pub(super) const UPDATE: &str = "application/sparql-update";
 pub(super) const PATCH: &str = "application/rdf-patch";
 
 /// The value of a `Content-Type`, or one entry of an `Accept`.

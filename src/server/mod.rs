@@ -24,6 +24,7 @@ mod pages;
 mod parameters;
 mod payload;
 mod problem;
+mod protocol;
 mod sites;
 mod streaming;
 mod target;
@@ -43,7 +44,6 @@ use app::App;
 /// How to serve a database.
 #[derive(Debug)]
 #[must_use]
-#[allow(dead_code, reason = "the protocols read the time limits")]
 pub struct Server {
     database: Database,
     /// Whom every request stands for, if there is no authentication.

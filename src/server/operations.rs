@@ -46,7 +46,8 @@ async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
     let mut text = app.metrics.to_string();
     let is_up = app.liveness.check(&app.server.database).await.is_ok();
     let gauges = app.turns.taken().map(|(kind, count)| (format!("{kind}_active"), count));
-    for (name, value) in gauges.into_iter().chain([("database_up".to_owned(), is_up.into())]) {
+    let more = [("transactions_active", app.transactions.count()), ("database_up", is_up.into())];
+    for (name, value) in gauges.into_iter().chain(more.map(|(name, value)| (name.into(), value))) {
         let _ = writeln!(text, "# TYPE kcs_{name} gauge\nkcs_{name} {value}");
     }
     ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text)
@@ -105,6 +106,9 @@ pub(super) async fn attend(
     if let Some(uid) = named {
         headers.insert("kcs-uid", uid.get().into());
         headers.extend(format!("\"{uid}\"").try_into().ok().map(|tag| (header::ETAG, tag)));
+    }
+    if entry.problem.is_none() {
+        headers.extend(std::mem::take(&mut *locked(&entry.notes.headers)));
     }
     for (name, value) in DEFAULT_HEADERS {
         headers.entry(HeaderName::from_static(name)).or_insert(HeaderValue::from_static(value));

@@ -26,6 +26,14 @@ impl Parameters {
         Ok(())
     }
 
+    pub(super) fn push(&mut self, name: &str, value: String) {
+        self.0.push((name.to_owned(), value));
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.all(name).next().is_some()
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
@@ -53,6 +61,12 @@ impl Parameters {
         let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
         Err(Problem::invalid(format!("there is no parameter '{}'", excerpt(unknown)))
             .with_hint(format!("this route takes {known}")))
+    }
+
+    /// As a query string, with one left out.
+    pub(super) fn without(&self, unwanted: &str) -> String {
+        let kept = self.iter().filter(|(name, _)| *name != unwanted);
+        form_urlencoded::Serializer::new(String::new()).extend_pairs(kept).finish()
     }
 
     /// As a query string, with some set anew.

@@ -41,6 +41,15 @@ pub(super) struct Document {
 }
 
 impl Document {
+    /// As RDF in the format that its type names. Without a type, its content tells.
+    pub(super) fn rdf(self) -> Result<Source> {
+        match (self.media.format(), self.media.essence()) {
+            (Some(format), _) => Ok(self.source()?.format(format)),
+            (None, "" | "application/octet-stream") => self.source(),
+            _ => Err(self.media.unsupported("RDF, such as text/turtle")),
+        }
+    }
+
     pub(super) fn source(self) -> Result<Source> {
         let source = Source::reader(self.name, self.bytes);
         Ok(match self.media.charset() {

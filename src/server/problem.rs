@@ -94,11 +94,11 @@ impl From<Error> for Problem {
             }
             ErrorKind::Removed => StatusCode::GONE,
             ErrorKind::Limit => StatusCode::UNPROCESSABLE_ENTITY,
-            ErrorKind::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+            ErrorKind::Unavailable | ErrorKind::Timeout => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::INTERNAL_SERVER_ERROR,
         };
-        // That hint is for whoever runs the server.
-        let hint = error.hint().filter(|_| error.kind() != ErrorKind::Unavailable);
+        // Those hints are for whoever runs the server.
+        let hint = error.hint().filter(|_| status != StatusCode::SERVICE_UNAVAILABLE);
         Self { hint: hint.map(str::to_owned), line: error.line(), ..Self::new(status, &error) }
     }
 }

@@ -1,31 +1,41 @@
 //! A request to one repository: which branch and state it means, and what its caller may do there.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use axum::body::Bytes;
-use axum::extract::FromRequestParts;
+use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::StatusCode;
 use axum::http::request::Parts;
 use chrono::{DateTime, Utc};
 use sha2::Digest;
 
-use super::app::App;
-use super::call::{Call, authenticate};
+use super::app::{App, locked};
+use super::call::{Call, authenticate, token};
 use super::parameters::parameters;
 use super::problem::{Problem, Result};
 use super::streaming;
 use super::turns::Turn;
 use crate::access::Role;
+use crate::context::World;
+use crate::repository::Admitted;
 use crate::{
-    Branch, ErrorKind, LabelName, Outcome, Prefixes, Repository, Revision, State, Statements,
-    Stream, Uid, When, WriteOptions,
+    Branch, BranchName, ErrorKind, LabelName, Outcome, Prefixes, Repository, RepositoryName,
+    Revision, State, Statements, Stream, Uid, When, WriteOptions,
 };
 
 parameters! {
     pub(super) struct At {
         /// The state to read, in place of the one that the path names.
         at: Revision,
+    }
+}
+
+parameters! {
+    pub(super) struct InWorld {
+        /// Reads the snapshot in this world, such as `lang=en, valid=2024-03-01`. A time that it
+        /// leaves out is the present, and any other dimension has any value.
+        world: String,
     }
 }
 
@@ -66,6 +76,8 @@ pub(super) struct Target {
     pub(super) branch: Branch,
     /// What the path has after `@`.
     revision: Revision,
+    /// The head as the request found it, which is good for one read before any write.
+    head: Mutex<Option<State>>,
     turn: Option<Turn>,
 }
 
@@ -78,7 +90,7 @@ macro_rules! callers {
             type Rejection = Problem;
 
             async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
-                let target = Target::open(Call::from_request_parts(parts, app).await?).await?;
+                let target = Target::open(parts, app).await?;
                 target.require(Role::$role).map(|()| Self(target))
             }
         }
@@ -101,22 +113,35 @@ impl DerefMut for Target {
     }
 }
 
+/// `REPO[~BRANCH][@REV]`
+fn parse_id(id: &str) -> crate::Result<(RepositoryName, BranchName, Revision)> {
+    let (line, revision) = id.split_once('@').unwrap_or((id, "head"));
+    let (name, branch) = line.split_once('~').unwrap_or((line, "main"));
+    Ok((name.parse()?, branch.parse()?, revision.parse()?))
+}
+
+async fn admit(parts: &mut Parts, app: &Arc<App>) -> Option<Admitted> {
+    let token = token(&parts.headers).filter(|_| app.server.anyone.is_none())?;
+    let segments = RawPathParams::from_request_parts(parts, app).await.ok()?;
+    let (name, branch, _) = parse_id(segments.iter().find(|(name, _)| *name == "id")?.1).ok()?;
+    app.admit(&name, &branch, &token).await
+}
+
 impl Target {
-    /// Opens what `{id}` names, which is `REPO[~BRANCH][@REV]`.
-    async fn open(call: Call) -> Result<Self> {
-        let id = call.segment("id");
-        let (line, revision) = id.split_once('@').unwrap_or((id, "head"));
-        let (name, branch) = line.split_once('~').unwrap_or((line, "main"));
-        let (name, branch, revision) = (name.parse()?, branch.parse()?, revision.parse()?);
-        let (repository, role) = call.app.open(&name, &call.user).await?;
-        Ok(Self {
-            branch: repository.branch(&branch),
-            repository,
-            role,
-            revision,
-            call,
-            turn: None,
-        })
+    /// Opens what `{id}` names.
+    async fn open(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
+        let admitted = admit(parts, app).await;
+        let call = match &admitted {
+            Some(admitted) => Call::by(admitted.user.clone(), parts, app).await?,
+            None => Call::from_request_parts(parts, app).await?,
+        };
+        let (name, branch, revision) = parse_id(call.segment("id"))?;
+        let ((repository, role), head) = match admitted {
+            Some(Admitted { repository, role, head, .. }) => ((repository, role), Some(head)),
+            None => (app.open(&name, &call.user).await?, None),
+        };
+        let (branch, head) = (repository.branch(&branch), Mutex::new(head));
+        Ok(Self { call, repository, role, branch, revision, head, turn: None })
     }
 
     /// Checks the credentials and the rights again, for a response that goes on for long.
@@ -124,6 +149,7 @@ impl Target {
         let user = authenticate(&self.app, &self.headers).await?;
         (self.repository, self.role) = self.app.open(self.repository.name(), &user).await?;
         self.branch = self.repository.branch(self.branch.name());
+        self.head = Mutex::default();
         Ok(())
     }
 
@@ -153,6 +179,11 @@ impl Target {
         Ok(StatusCode::NO_CONTENT)
     }
 
+    /// The URL of the repository as a whole, in the RDF4J protocol.
+    pub(super) fn repository_url(&self) -> String {
+        format!("{}/repositories/{}", self.base(), self.repository.name())
+    }
+
     pub(super) fn revision(&self) -> Result<Revision> {
         Ok(self.read::<At>()?.at.unwrap_or_else(|| self.revision.clone()))
     }
@@ -164,9 +195,28 @@ impl Target {
 
     pub(super) async fn state_at(&mut self, revision: &Revision) -> Result<State> {
         self.begin_reading().await?;
-        let state = self.branch.at(revision).await?;
+        let head = locked(&self.head).take().filter(|_| *revision == Revision::HEAD);
+        let state = match head {
+            Some(head) => head,
+            None => self.branch.at(revision).await?,
+        };
         self.name_state(state.uid());
-        Ok(state)
+        Ok(state.when(self.world().await?, State::in_world))
+    }
+
+    pub(super) async fn world(&self) -> Result<Option<World>> {
+        let Some(text) = self.read::<InWorld>()?.world else { return Ok(None) };
+        Ok(Some(self.branch.dimensions().await?.world(&text)?))
+    }
+
+    /// For what would otherwise be done in other worlds than the caller means.
+    pub(super) fn refuse_world(&self, what: &str) -> Result<()> {
+        if !self.parameters.has("world") {
+            return Ok(());
+        }
+        Err(Problem::invalid(format!("{what} takes no parameter 'world'")).with_hint(
+            "to write in some worlds, use VALID in SPARQL, or the parameter 'context' of /api",
+        ))
     }
 
     /// Waits for a turn, which lasts until the response has been read from the database.
@@ -213,10 +263,15 @@ impl Target {
         Ok(self.read::<Changing>()?.dry_run.unwrap_or_default())
     }
 
-    /// The terms of the request's write. It must have read its body, which is part of what an
-    /// idempotency key stands for.
+    /// The terms of the request's write, which must be to the head.
     pub(super) fn options(&self) -> Result<WriteOptions> {
         self.require_head()?;
+        self.terms()
+    }
+
+    /// The request must have read its body, which is part of what an idempotency key stands for.
+    pub(super) fn terms(&self) -> Result<WriteOptions> {
+        self.refuse_world("a write")?;
         let (Changing { message, dry_run, expect }, Updating { time, label }) =
             (self.read()?, self.read()?);
         if expect.zip(self.if_match()?).is_some_and(|(one, other)| one != other) {
@@ -238,6 +293,7 @@ impl Target {
     /// Does a write when its turn comes.
     pub(super) async fn write<T>(&self, work: impl Future<Output = crate::Result<T>>) -> Result<T> {
         let turn = self.app.turns.write(self.repository.name(), self.branch.name()).await?;
+        locked(&self.head).take();
         let done = Box::pin(work).await;
         drop(turn);
         if let (Err(error), Some(expected)) = (&done, self.if_match()?)

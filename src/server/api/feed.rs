@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use async_stream::{stream, try_stream};
 use axum::body::Body;
+use chrono::Utc;
 use futures_util::{Stream, StreamExt, TryStreamExt};
 use oxrdf::Literal;
 use serde_json::json;
@@ -14,12 +15,13 @@ use tokio::time::timeout;
 use utoipa_axum::routes;
 
 use super::Api;
+use crate::context::World;
 use crate::server::media::{PATCH, negotiate};
 use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
 use crate::server::streaming::{relay, typed};
-use crate::server::target::{Origins, Reader, Target};
-use crate::{DiffFormat, ErrorKind, Pattern, Revision, State, Statements, Uid};
+use crate::server::target::{InWorld, Origins, Reader, Target};
+use crate::{DiffFormat, ErrorKind, Pattern, Revision, State, Statements, Uid, When};
 
 const EVENTS: &str = "text/event-stream";
 const USUAL: u32 = 100;
@@ -42,6 +44,27 @@ parameters! {
     }
 }
 
+/// The statements whose changes a follower gets.
+struct Interest {
+    statements: Statements,
+    world: Option<World>,
+}
+
+impl Interest {
+    async fn of(target: &Target) -> Result<Self> {
+        let world = target.world().await?;
+        if let Some(world) = &world
+            && world.clone().or_present(&target.branch.dimensions().await?, Utc::now()) != *world
+        {
+            return Err(Problem::invalid(
+                "a feed cannot follow the present, which moves by itself",
+            )
+            .with_hint("give each date and timestamp of the world a value, or * for any"));
+        }
+        Ok(Self { statements: target.statements(Statements::Explicit)?, world })
+    }
+}
+
 /// Follow the branch's updates
 ///
 /// As RDF Patch, the response holds one patch for each update, and `KCS-UID` is the `since` of the
@@ -49,7 +72,7 @@ parameters! {
 /// id and a patch for its data. If history control has removed the place to resume from, the status
 /// is 410, or the stream ends with the event `gone`.
 #[utoipa::path(get, path = "/api/repositories/{id}/feed", tag = "history",
-    security(("token" = ["reader"])), params(Following, Origins),
+    security(("token" = ["reader"])), params(Following, InWorld, Origins),
     responses((status = OK, content(
         (String = "application/rdf-patch"), (String = "text/event-stream")))))]
 async fn feed(Reader(mut target): Reader) -> Result {
@@ -63,15 +86,10 @@ async fn feed(Reader(mut target): Reader) -> Result {
     if target.revision()? != Revision::HEAD {
         return Err(Problem::invalid("a feed follows a branch; name its start with 'since'"));
     }
-    let statements = target.statements(Statements::Explicit)?;
+    let interest = Interest::of(&target).await?;
     let limit = match limit.unwrap_or(USUAL) {
-        limit @ 1..=LONGEST => {
-            if is_endless {
-                1
-            } else {
-                limit as usize
-            }
-        }
+        1..=LONGEST if is_endless => 1,
+        limit @ 1..=LONGEST => limit as usize,
         _ => return Err(Problem::invalid(format!("the limit must be from 1 to {LONGEST}"))),
     };
     target.begin_reading().await?;
@@ -84,13 +102,13 @@ async fn feed(Reader(mut target): Reader) -> Result {
     if is_endless {
         let turn = target.app.turns.follower()?;
         target.end_reading();
-        let events = events(target, states[0].clone(), statements).map(Ok::<_, Infallible>);
+        let events = events(target, states[0].clone(), interest).map(Ok::<_, Infallible>);
         return Ok(typed(EVENTS, Body::from_stream(relay(events, Some(turn)))));
     }
     target.name_state(states[states.len() - 1].uid());
     let patches = try_stream! {
         for pair in states.windows(2) {
-            for await piece in patch(&pair[0], &pair[1], statements) {
+            for await piece in patch(&pair[0], &pair[1], &interest) {
                 yield piece?;
             }
         }
@@ -116,7 +134,7 @@ fn lost(error: crate::Error) -> Problem {
 fn patch<'a>(
     from: &'a State,
     to: &'a State,
-    statements: Statements,
+    interest: &'a Interest,
 ) -> impl Stream<Item = crate::Result<String>> + 'a {
     try_stream! {
         let mut headers = String::new();
@@ -132,7 +150,8 @@ fn patch<'a>(
             }
         }
         yield headers;
-        let diff = from.diff(to).matching(Pattern::any().statements(statements));
+        let to = to.clone().when(interest.world.clone(), State::in_world);
+        let diff = from.diff(&to).matching(Pattern::any().statements(interest.statements));
         for await piece in diff.render(DiffFormat::Patch) {
             yield piece?;
         }
@@ -140,10 +159,10 @@ fn patch<'a>(
 }
 
 /// The events after a state, until the server stops or a problem ends them.
-fn events(target: Target, since: State, statements: Statements) -> impl Stream<Item = String> {
+fn events(target: Target, since: State, interest: Interest) -> impl Stream<Item = String> {
     stream! {
         yield "retry: 1000\n\n".to_owned();
-        let mut pieces = pin!(updates(target, since, statements));
+        let mut pieces = pin!(updates(target, since, interest));
         loop {
             match pieces.try_next().await {
                 Ok(Some(piece)) => yield piece,
@@ -169,7 +188,7 @@ enum Halt {
 fn updates(
     mut target: Target,
     mut state: State,
-    statements: Statements,
+    interest: Interest,
 ) -> impl Stream<Item = std::result::Result<String, Halt>> {
     try_stream! {
         let (app, mut last_sign) = (target.app.clone(), Instant::now());
@@ -178,7 +197,7 @@ fn updates(
             let is_due = last_sign.elapsed() >= HEARTBEAT;
             if let Some(next) = advance(&mut target, &mut state, is_due).await.map_err(Halt::Between)? {
                 yield "event: update\n".to_owned();
-                for await piece in patch(&state, &next, statements) {
+                for await piece in patch(&state, &next, &interest) {
                     let piece = piece.map_err(|_| Halt::Within)?;
                     yield piece.lines().flat_map(|line| ["data: ", line, "\n"]).collect();
                 }

@@ -3,7 +3,9 @@
 //! A handler's first argument says which role it needs, and its attribute tells OpenAPI the same.
 
 mod access;
+mod contexts;
 mod description;
+mod edits;
 mod feed;
 mod names;
 mod paging;
@@ -34,7 +36,9 @@ pub(super) fn routes() -> Routes {
         reads::routes(),
         feed::routes(),
         writes::routes(),
+        edits::routes(),
         names::routes(),
+        contexts::routes(),
         pruning::routes(),
         access::routes(),
         users::routes(),

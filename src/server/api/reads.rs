@@ -12,7 +12,7 @@ use super::paging::{Page, Paged, Paging, Window, page};
 use crate::server::media::{self, PATCH, TEXT};
 use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
-use crate::server::target::{At, Origins, Reader, Target};
+use crate::server::target::{At, InWorld, Origins, Reader, Target};
 use crate::{
     Diff, DiffFormat, Explanation, Export, Format, Pattern, Prefixes, Revision, State, Statements,
     When, json,
@@ -83,7 +83,7 @@ async fn log(Reader(mut target): Reader) -> Paged<json::Update> {
 ///
 /// By default, these are the explicit statements.
 #[utoipa::path(get, path = "/api/repositories/{id}/blame", tag = "history",
-    security(("token" = ["reader"])), params(At, Terms, Origins, Paging),
+    security(("token" = ["reader"])), params(At, InWorld, Terms, Origins, Paging),
     responses((status = OK, body = Page<json::Blame>)))]
 async fn blame(Reader(mut target): Reader) -> Paged<json::Blame> {
     let (state, pattern) = selection(&mut target, Statements::Explicit).await?;
@@ -94,7 +94,7 @@ async fn blame(Reader(mut target): Reader) -> Paged<json::Blame> {
 ///
 /// By default, these are all statements.
 #[utoipa::path(get, path = "/api/repositories/{id}/history", tag = "history",
-    security(("token" = ["reader"])), params(At, Terms, Origins, Paging),
+    security(("token" = ["reader"])), params(At, InWorld, Terms, Origins, Paging),
     responses((status = OK, body = Page<json::Lifetime>)))]
 async fn history(Reader(mut target): Reader) -> Paged<json::Lifetime> {
     let (state, pattern) = selection(&mut target, Statements::All).await?;
@@ -115,7 +115,7 @@ parameters! {
 /// By default, these are the explicit statements, as N-Quads. A format without graphs gets the
 /// default graph, unless `graph` names another.
 #[utoipa::path(get, path = "/api/repositories/{id}/export", tag = "statements",
-    security(("token" = ["reader"])), params(At, Terms, Origins, Exporting),
+    security(("token" = ["reader"])), params(At, InWorld, Terms, Origins, Exporting),
     responses((status = OK, content((String = "application/n-quads"), (String = "text/turtle")))))]
 async fn export(Reader(mut target): Reader) -> Result {
     let Exporting { format, sorted } = target.read()?;
@@ -161,7 +161,7 @@ async fn difference(target: &mut Target) -> Result<([State; 2], Diff)> {
 ///
 /// By default, this compares the explicit statements.
 #[utoipa::path(get, path = "/api/repositories/{id}/diff", tag = "history",
-    security(("token" = ["reader"])), params(Range, Terms, Origins, Rendering, Paging),
+    security(("token" = ["reader"])), params(Range, InWorld, Terms, Origins, Rendering, Paging),
     responses((status = OK, content(
         (Page<json::Change> = "application/json"), (String = "application/rdf-patch")))))]
 async fn diff(Reader(mut target): Reader) -> Result {
@@ -172,7 +172,7 @@ async fn diff(Reader(mut target): Reader) -> Result {
     };
     let media_type = match format {
         DiffFormat::Patch => PATCH,
-        DiffFormat::Sparql => "application/sparql-update",
+        DiffFormat::Sparql => media::UPDATE,
         DiffFormat::Markdown => "text/markdown",
         DiffFormat::Text => TEXT,
     };
@@ -181,7 +181,7 @@ async fn diff(Reader(mut target): Reader) -> Result {
 
 /// Count the changes between two states
 #[utoipa::path(get, path = "/api/repositories/{id}/diff/stat", tag = "history",
-    security(("token" = ["reader"])), params(Range, Terms, Origins),
+    security(("token" = ["reader"])), params(Range, InWorld, Terms, Origins),
     responses((status = OK, body = json::Counts)))]
 async fn diff_stat(Reader(mut target): Reader) -> Result<Json<json::Counts>> {
     let (_, diff) = difference(&mut target).await?;
@@ -201,7 +201,7 @@ parameters! {
 
 /// Prove a statement, or say what ended it
 #[utoipa::path(get, path = "/api/repositories/{id}/explain", tag = "statements",
-    security(("token" = ["reader"])), params(At, Claim),
+    security(("token" = ["reader"])), params(At, InWorld, Claim),
     responses((status = OK, body = json::Explanation)))]
 async fn explain(Reader(mut target): Reader) -> Result<Json<json::Explanation>> {
     let Claim { subject: Some(subject), predicate: Some(predicate), object: Some(object) } =

@@ -13,10 +13,11 @@ use super::paging::{Page, Paged, Paging, page};
 use super::writes::{Updated, update};
 use super::{Api, parsed};
 use crate::access::Role;
+use crate::context::World;
 use crate::error::excerpt;
 use crate::server::call::Call;
 use crate::server::problem::{Problem, Result};
-use crate::server::target::{Admin, At, Changing, Origins, Reader, Updating};
+use crate::server::target::{Admin, At, Changing, InWorld, Origins, Reader, Updating};
 use crate::{Catalogue, Pattern, RepositoryName, Rules, Settings, Source, Statements, json};
 
 pub(super) fn routes() -> Api {
@@ -59,6 +60,8 @@ struct Configuring {
     rules: Option<String>,
     /// How many statements one update may infer, besides five for each that it asserts.
     inference_limit: Option<u64>,
+    /// Whether the default graph of queries is the union of all graphs.
+    union_default_graph: Option<bool>,
     /// Whether `owl:imports` brings in ontologies.
     imports: Option<bool>,
     /// Entries to add to the catalogue: an ontology's IRI, and `kcs:REPO[~BRANCH][@REV]`. Files
@@ -86,6 +89,8 @@ impl Configuring {
             settings.profile = profile.unwrap_or(settings.profile);
             settings.rules = rules.unwrap_or_else(|| settings.rules.take());
             settings.inference_limit = self.inference_limit.unwrap_or(settings.inference_limit);
+            settings.union_default_graph =
+                self.union_default_graph.unwrap_or(settings.union_default_graph);
             settings.follows_imports =
                 self.imports.unwrap_or(settings.follows_imports || !self.catalog.is_empty());
             settings.catalogue.extend(catalogue);
@@ -119,11 +124,14 @@ async fn create_repository(
 }
 
 /// Summarise a state
+///
+/// Without `world`, this counts what holds in any.
 #[utoipa::path(get, path = "/api/repositories/{id}", tag = "repositories",
-    security(("token" = ["reader"])), params(At, Origins),
+    security(("token" = ["reader"])), params(At, InWorld, Origins),
     responses((status = OK, body = json::Status)))]
 async fn status(Reader(mut target): Reader) -> Result<Json<json::Status>> {
     let state = target.state().await?;
+    let state = if state.world().is_some() { state } else { state.in_world(World::any()) };
     let graphs = state.graphs(target.statements(Statements::Explicit)?).await?;
     let (settings, update) = (state.settings().await?, state.update().await?);
     let count = |statements| state.count(Pattern::any().statements(statements));

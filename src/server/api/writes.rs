@@ -3,7 +3,6 @@
 use axum::Json;
 use axum::extract::Request;
 use axum::http::StatusCode;
-use oxrdf::{GraphName, Quad};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -14,13 +13,12 @@ use crate::server::parameters::parameters;
 use crate::server::payload::Document;
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{Changing, Target, Updating, Writer};
-use crate::{Format, Import, ImportMode, Merge, Merged, Outcome, Prefixes, Revision, When, json};
+use crate::{Format, Import, ImportMode, Merge, Merged, Outcome, Revision, When, json};
 
 pub(super) fn routes() -> Api {
     Api::new()
         .routes(routes!(import))
         .routes(routes!(patch))
-        .routes(routes!(edit))
         .routes(routes!(merge))
         .routes(routes!(revert))
 }
@@ -94,60 +92,6 @@ async fn import(Writer(mut target): Writer, request: Request) -> Updated {
 async fn patch(Writer(mut target): Writer, request: Request) -> Updated {
     let source = target.document(request).await?.source()?;
     update(&target, target.branch.patch(source, target.options()?)).await
-}
-
-/// Statements to remove, and then statements to add.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct Edit {
-    #[serde(default)]
-    remove: Vec<Statement>,
-    #[serde(default)]
-    add: Vec<Statement>,
-}
-
-/// A statement, with its terms as in Turtle.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Statement {
-    subject: String,
-    predicate: String,
-    object: String,
-    /// By default, the default graph.
-    graph: Option<String>,
-}
-
-impl Statement {
-    pub(super) fn parse(&self, prefixes: &Prefixes) -> crate::Result<Quad> {
-        Ok(Quad::new(
-            prefixes.parse_subject(&self.subject)?,
-            prefixes.parse_iri(&self.predicate)?,
-            prefixes.parse_term(&self.object)?,
-            self.graph
-                .as_ref()
-                .map_or(Ok(GraphName::DefaultGraph), |text| prefixes.parse_graph(text))?,
-        ))
-    }
-}
-
-/// Remove and add statements as one update
-#[utoipa::path(post, path = "/api/repositories/{id}/edit", tag = "updates",
-    security(("token" = ["writer"])), params(Changing, Updating), request_body = Edit,
-    responses((status = OK, body = json::Outcome)))]
-async fn edit(Writer(mut target): Writer, request: Request) -> Updated {
-    let Edit { remove, add } = target.json(request).await?;
-    let (prefixes, options) = (target.branch.prefixes().await?, target.options()?);
-    let work = async {
-        let mut batch = target.branch.batch(options).await?;
-        for statement in &remove {
-            batch.remove(&statement.parse(&prefixes)?).await?;
-        }
-        for statement in &add {
-            batch.add(&statement.parse(&prefixes)?).await?;
-        }
-        batch.commit().await
-    };
-    update(&target, work).await
 }
 
 /// What to merge, and how.

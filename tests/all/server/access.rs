@@ -23,7 +23,8 @@ pub(super) fn check_role(site: &Site, line: &str, least: &str) {
     let first = KINDS.iter().position(|(_, role)| *role == least).unwrap();
     for (rank, (kind, _)) in KINDS.iter().enumerate() {
         let Reply { status, body, .. } = site.by(kind, line).send();
-        let is_refused = status == 403 || status == 404 && body.contains("no role");
+        let is_unknown = status == 404 && (body.contains("no role") || line.starts_with("HEAD"));
+        let is_refused = status == 403 || is_unknown;
         assert_eq!(is_refused, rank < first, "{line} by {kind}: {status} {body}");
         assert!(status < 500 && status != 401, "{line} by {kind}: {status} {body}");
     }

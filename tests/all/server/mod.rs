@@ -2,8 +2,12 @@
 
 mod access;
 mod api;
+mod contexts;
 mod feed;
 mod operations;
+mod protocol;
 mod site;
+mod transactions;
+mod w3c;
 
 pub(crate) use site::{Reply, Server, Site};

@@ -1,6 +1,7 @@
 //! Starting, stopping, outages, logs and metrics.
 
-use std::io::{BufRead, Read};
+use std::io::{BufRead, Read, Write};
+use std::net::{Shutdown, TcpStream};
 
 use serde_json::{Value, json};
 
@@ -53,17 +54,68 @@ async fn stopping_finishes_the_writes_under_way_and_ends_the_feeds() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn a_download_that_its_client_leaves_gives_up_its_turn() {
+async fn slow_downloads_keep_out_further_reads_and_no_write_until_a_client_leaves() {
     let site = Site::new().await;
-    let padding = "x".repeat(8000);
-    site.update(&dataset(0..3000).replace("value", &padding)).await;
-    let mut download = site.ask("GET /api/R/export").open();
-    assert_eq!(download.headers()["transfer-encoding"], "chunked");
-    download.body_mut().read_line(&mut String::new()).unwrap();
+    let padding = "x".repeat(100_000);
+    let subjects: Vec<_> = (0..400).map(|n| format!(":s{n} :p :text .")).collect();
+    site.update(&subjects.concat().replace(":text", &format!("\"{padding}\""))).await;
+    let mut downloads: Vec<_> = (0..10).map(|_| site.ask("GET /api/R/export").open()).collect();
+    for download in &mut downloads {
+        assert_eq!(download.headers()["transfer-encoding"], "chunked");
+        download.body_mut().read_line(&mut String::new()).unwrap();
+    }
     // The rest is more than all buffers hold, so it waits in the database.
-    site.server.await_metric("kcs_reads_active 1");
-    drop(download);
+    site.server.await_metric("kcs_reads_active 10");
+
+    let eleventh = site.ask("GET /R/size");
+    let eleventh = std::thread::spawn(|| eleventh.ok().body);
+    site.server.await_metric("kcs_requests_active 2");
+    site.ask("POST /api/R/import").turtle(":a :p 1 .").ok();
+    assert!(!eleventh.is_finished());
+    downloads.pop();
+    assert!(["400", "401"].contains(&eleventh.join().unwrap().as_str()));
+    drop(downloads);
     site.server.await_metric("kcs_reads_active 0");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_body_that_is_cut_short_or_too_long_stores_nothing() {
+    let site = Site::new().await;
+    let send = |media_type: &str, length: usize, body: &str| {
+        let mut client = TcpStream::connect(&site.server.url["http://".len()..]).unwrap();
+        write!(
+            client,
+            "POST /repositories/{}/statements HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\
+             Authorization: Bearer {}\r\nContent-Type: {media_type}\r\n\
+             Content-Length: {length}\r\n\r\n{body}",
+            site.repository.name(),
+            site.token("writer")
+        )
+        .unwrap();
+        client
+    };
+    let mut answer = String::new();
+    send("application/sparql-update", (64 << 20) + 1, "").read_to_string(&mut answer).unwrap();
+    assert!(answer.starts_with("HTTP/1.1 413"), "{answer}");
+
+    let half = send("application/n-triples", 1000, &dataset(0..3));
+    site.server.await_metric("kcs_requests_active 2");
+    // An upload that is still coming holds no lock.
+    site.update(":a :p :x .").await;
+    half.shutdown(Shutdown::Both).unwrap();
+    site.server.await_metric("kcs_requests_active 1");
+    assert_eq!(site.lines("head").await, [":a :p :x"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn one_user_cannot_take_all_transactions() {
+    let site = Site::new().await;
+    let begin = |kind| site.by(kind, "POST /R/transactions");
+    let open: Vec<_> = (0..64).map(|_| begin("reader").gets(201)).collect();
+    assert_eq!(begin("reader").gets(503).header("retry-after"), "1");
+    begin("writer").gets(201);
+    site.by("reader", &format!("DELETE {}", open[0].header("location"))).gets(204);
+    begin("reader").gets(201);
 }
 
 #[tokio::test(flavor = "multi_thread")]
