@@ -124,6 +124,15 @@ def inference(bench: Bench) -> None:
     )
 
 
+def server(bench: Bench) -> None:
+    kcs = bench.kcs("server", bench.workload(1_000_000, 100))
+    table("Over HTTP", "Its SQL", [("A look-up by subject", kcs["lookup.http"], kcs["lookup.sql"], 2)])
+    print(f"\n32 clients for {kcs['load.seconds']:.0f} s, with no error and no lost update:\n")
+    for kind in ("reads", "writes"):
+        median, slowest = (duration(kcs[f"load.{kind}.{key}"]) for key in ("median", "p99"))
+        print(f"- {kcs[f'load.{kind}']:.0f} {kind}: half within {median}, and 99% within {slowest}.")
+
+
 def contexts(bench: Bench) -> None:
     workload = bench.workload(1_000_000, 100)
     kcs, names = bench.kcs("contexts", workload), sorted(path.stem for path in workload.glob("queries/*.rq"))
@@ -132,7 +141,7 @@ def contexts(bench: Bench) -> None:
 
 
 SUITES: dict[str, Callable[[Bench], None]] = {
-    suite.__name__: suite for suite in (core, branches, scale, inference, contexts)
+    suite.__name__: suite for suite in (core, branches, scale, inference, server, contexts)
 }
 
 
