@@ -11,3 +11,5 @@ CREATE TABLE repo.locks (
     created   timestamptz NOT NULL DEFAULT clock_timestamp(),
     PRIMARY KEY (branch, subject, predicate, object, graph)
 );
+COMMENT ON TABLE repo.locks IS
+    'Explicit statements of a branch''s head that only one user may remove. They have no history.';

@@ -73,7 +73,7 @@ pub use model::vocabulary;
 pub use model::{
     Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalogue, Change, Conflict,
     ConflictKind, Counts, Ending, Explanation, Fault, Fetch, Invariant, Label, LabelName, Lifetime,
-    Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes, Profile, Proof, Provenance,
+    Lock, Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes, Profile, Proof, Provenance,
     Reason, RepositoryName, Revision, Rules, Settings, Statements, Step, Strategy, Uid, Update,
     UpdateKind, parse_time,
 };

@@ -11,7 +11,7 @@ pub(super) async fn list(session: &mut Session) -> Result {
     for entry in session.repository().await?.audit().await? {
         let AuditEntry { user, action, branch, detail, reason, .. } = &entry;
         let branch = branch.as_ref().map_or(String::new(), |branch| format!(" on {branch}"));
-        let lost = if *action == AuditAction::CreateBranch {
+        let lost = if matches!(action, AuditAction::CreateBranch | AuditAction::BreakLocks) {
             String::new()
         } else {
             format!("; {} removed", entry.losses)

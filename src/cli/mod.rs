@@ -15,6 +15,7 @@ mod fetch;
 mod graph;
 mod import;
 mod lifetimes;
+mod locks;
 mod log;
 mod merge;
 mod mrdf;
@@ -98,6 +99,12 @@ enum Command {
     /// Name states
     #[command(subcommand)]
     Label(names::Label),
+    /// Keep other users from removing statements
+    Lock(locks::Lock),
+    /// Release locks
+    Unlock(locks::Unlock),
+    /// List locks
+    Locks(options::Terms),
     /// Manage the stored prefixes
     #[command(subcommand)]
     Prefix(names::Prefix),
@@ -180,6 +187,9 @@ impl Command {
             Self::Ontology(command) => command.run(session).await,
             Self::Dimension(command) => command.run(session).await,
             Self::Label(command) => command.run(session).await,
+            Self::Lock(command) => command.run(session).await,
+            Self::Unlock(command) => command.run(session).await,
+            Self::Locks(terms) => locks::list(&terms, session).await,
             Self::Prefix(command) => command.run(session).await,
             Self::Branch(command) => command.run(session).await,
             Self::Merge(command) => command.run(session).await,

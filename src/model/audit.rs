@@ -21,6 +21,8 @@ keywords! {
         Aggregate = "aggregate",
         /// Statements were removed from all history.
         Erase = "erase",
+        /// Locks were released, whoever held them.
+        BreakLocks = "break-locks",
     }
 }
 

@@ -33,6 +33,8 @@ keywords! {
         Imports = "imports",
         /// The dictionary's keys are unique.
         Keys = "keys",
+        /// Each lock is on an explicit statement of its branch's head.
+        Locks = "locks",
     }
 }
 

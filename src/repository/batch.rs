@@ -76,6 +76,7 @@ impl Batch {
         options.check_head(branch.head())?;
         let mut wiped = None;
         if is_reinit {
+            super::locks::surrender_all(&mut tx, &branch, &options.user).await?;
             let (_, last_time) = updates::clock(&mut tx, &branch.view(branch.head())).await?;
             wiped = Some(history::wipe(&mut tx, &branch).await?).zip(last_time);
             branch = Lineage::load(&mut tx, &branch.name).await?;

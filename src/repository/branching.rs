@@ -1,7 +1,7 @@
 //! Making, listing and dropping branches.
 
 use super::resolve::Resolved;
-use super::{Branch, Pruned, Repository, WriteOptions};
+use super::{Branch, Pruned, Repository, WriteOptions, locks};
 use crate::model::{AuditAction, BranchInfo, BranchName, Losses, Revision};
 use crate::store::{Access, audit, branches, history, labels};
 use crate::{Error, Result};
@@ -22,6 +22,7 @@ impl Repository {
                 .with_hint("drop the repository, or import with --mode reinit"));
         }
         let (mut pruning, branch) = self.branch(name).begin_pruning(options).await?;
+        locks::surrender_all(&mut pruning.tx, &branch, &pruning.options.user).await?;
         let losses = history::retire(&mut pruning.tx, &branch).await?;
         pruning.note(
             AuditAction::DropBranch,

@@ -22,6 +22,7 @@ impl Batch {
         if self.rounds.max(self.derived.rounds) > 1 || self.may_have_shifted_derived_rows() {
             self.squash().await?;
         }
+        self.honour_locks().await?;
         let has_new_setup = self.derived.setup != self.derived.stored_setup;
         if has_new_setup {
             self.derived.setup.assign(&mut self.tx, &self.branch).await?;

@@ -25,6 +25,7 @@ mod import;
 mod import_contexts;
 mod import_walk;
 mod inference;
+mod locks;
 mod macros;
 mod merge;
 mod numbering;

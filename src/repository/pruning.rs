@@ -1,7 +1,7 @@
 //! What all operations that remove history share: the lock, the sweep and the audit entry.
 
 use super::merge::Bases;
-use super::{Branch, WriteOptions};
+use super::{Branch, WriteOptions, locks};
 use crate::Result;
 use crate::model::{AuditAction, BranchName, Losses, Uid};
 use crate::store::branches::{self, Lineage};
@@ -79,6 +79,7 @@ impl Pruning {
     /// Frees what the steps have left unused, and writes the audit log.
     pub(super) async fn settle(&mut self) -> Result<()> {
         let (tx, Some(last)) = (&mut self.tx, self.steps.last_mut()) else { return Ok(()) };
+        locks::surrender_pruned(tx, &self.options.user).await?;
         let bases = Bases::load(tx).await?;
         for name in branches::retired(tx).await? {
             let branch = Lineage::load(tx, &name).await?;

@@ -15,10 +15,11 @@ const SHORTEST_MENTION: i32 = 4;
 const MOST_TEXTS: i64 = 1000;
 
 /// Each column of free text with what to call a row `t` of its table, and whether it may be edited.
-const PROSE: [(&str, &str, &str, bool); 11] = [
+const PROSE: [(&str, &str, &str, bool); 12] = [
     ("updates", "message", "'the message of ' || made_on || '@' || uid", true),
     ("labels", "message", "'the message of the label for state ' || uid", true),
     ("branches", "message", "'the message of the branch ' || name", true),
+    ("locks", "message", "'the message of a lock'", true),
     ("audit", "reason", "'a reason in the audit log'", true),
     ("audit", "detail", "'an entry of the audit log'", true),
     ("labels", "name", "'the name of a label for state ' || uid", false),

@@ -22,6 +22,7 @@ pub(crate) mod history;
 pub(crate) mod labels;
 mod link;
 pub(crate) mod places;
+pub(crate) mod locks;
 mod pool;
 pub(crate) mod prefixes;
 pub(crate) mod probes;

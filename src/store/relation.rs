@@ -1,5 +1,6 @@
 //! Sets of rows, as SQL that other statements are built around.
 
+use std::borrow::Borrow;
 use std::fmt;
 
 use oxrdf::{GraphName, TermRef};
@@ -79,10 +80,7 @@ impl Relation {
 
     /// The rows, of any graph, that have one of a few triples.
     pub(crate) fn with_triples(&self, triples: &[IdTriple]) -> Self {
-        let column = |place: usize| {
-            triples.iter().map(|triple| triple[place].to_string()).collect::<Vec<_>>().join(",")
-        };
-        let [s, p, o] = [0, 1, 2].map(|place| format!("'{{{}}}'::integer[]", column(place)));
+        let [s, p, o] = [0, 1, 2].map(|place| array(triples.iter().map(|triple| triple[place])));
         self.derive(format_args!(
             "SELECT r.* FROM unnest({s}, {p}, {o}) k (s, p, o),
              LATERAL (SELECT * FROM {self} r WHERE (subject, predicate, object) = (k.s, k.p, k.o) OFFSET 0) r"
@@ -106,6 +104,12 @@ impl fmt::Display for Relation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "({})", self.select)
     }
+}
+
+/// Ids as a constant of SQL.
+pub(super) fn array<T: Borrow<TermId>>(ids: impl IntoIterator<Item = T>) -> String {
+    let ids: Vec<_> = ids.into_iter().map(|id| id.borrow().to_string()).collect();
+    format!("'{{{}}}'::integer[]", ids.join(","))
 }
 
 /// A condition that holds for rows with a pattern's terms.

@@ -11,7 +11,7 @@ use crate::error::excerpt;
 use crate::{Error, Result};
 
 /// Each after those that it refers to. No name is ever taken off these lists.
-pub(crate) const TABLES: [&str; 19] = [
+pub(crate) const TABLES: [&str; 20] = [
     "branches",
     "updates",
     "ancestry",
@@ -25,6 +25,7 @@ pub(crate) const TABLES: [&str; 19] = [
     "boxes",
     "statements",
     "tombstones",
+    "locks",
     "setups",
     "ontologies",
     "ontology_statements",

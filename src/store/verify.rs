@@ -23,10 +23,11 @@ const OF_REPOSITORY: [(Invariant, &str); 9] = [
 ];
 
 /// These take the branch's name as `$1`.
-const OF_BRANCH: [(Invariant, &str); 3] = [
+const OF_BRANCH: [(Invariant, &str); 4] = [
     (Invariant::Tombstones, include_str!("../../sql/verify/tombstones.sql")),
     (Invariant::Overlaps, include_str!("../../sql/verify/overlaps.sql")),
     (Invariant::Times, include_str!("../../sql/verify/times.sql")),
+    (Invariant::Locks, include_str!("../../sql/verify/locks.sql")),
 ];
 
 pub(crate) async fn faults(tx: &mut Tx) -> Result<Vec<Fault>> {
@@ -53,6 +54,7 @@ pub(crate) async fn faults(tx: &mut Tx) -> Result<Vec<Fault>> {
             let query = limited(query)
                 .with("branch", branch.id())
                 .with("inherited", branch.view(branch.fork()).visible())
+                .with("visible", head.visible())
                 .with("periods", head.periods())
                 .with("leads_to_head", head.has_update());
             faults.extend(run(tx, invariant, query.bind(&name)).await?);

@@ -27,6 +27,7 @@ async fn eventful() -> Repo {
     repo.run(&format!("{map} --idempotency-key k")).ok();
     repo.run("access protect --graph default").ok();
     repo.sql("INSERT INTO repo.roles VALUES (gen_random_uuid(), 'reader', 'tester')");
+    repo.run("lock -s :b").ok();
     repo
 }
 
@@ -113,6 +114,7 @@ async fn verify_names_each_broken_invariant() {
         (Invariant::Inferences, "DELETE FROM repo.statements WHERE origin = 1"),
         (Invariant::Inferences, "UPDATE repo.statements SET born = 4 WHERE origin = 1"),
         (Invariant::Labels, "UPDATE repo.labels SET uid = 2"),
+        (Invariant::Locks, "UPDATE repo.locks SET graph = subject"),
     ];
     for invariant in Invariant::ALL {
         assert!(

@@ -19,6 +19,7 @@ mod histories;
 mod history_control;
 mod imports;
 mod inference;
+mod locks;
 mod merges;
 mod model;
 mod mrdf;

@@ -1,0 +1,114 @@
+//! `lock`, `unlock` and `locks`
+
+use clap::Args;
+use futures_util::TryStreamExt;
+use kcs::{Pattern, Prefixes, printable};
+use serde_json::json;
+
+use super::failure::{Failure, Result, Status};
+use super::json;
+use super::options::{Changing, Terms};
+use super::output::{counted, row, summary, time};
+use super::session::Session;
+
+/// Statements to act on. It takes a flag to mean all of them.
+#[derive(Args)]
+struct Selection {
+    #[command(flatten)]
+    terms: Terms,
+    /// All statements of the branch
+    #[arg(long, conflicts_with_all = ["subject", "predicate", "object", "graph"])]
+    all: bool,
+}
+
+impl Selection {
+    fn pattern(&self, prefixes: &Prefixes) -> Result<Pattern> {
+        let pattern = self.terms.pattern(prefixes)?;
+        if pattern == Pattern::any() && !self.all {
+            let message = "say which statements: with -s, -p, -o and -g, or with --all";
+            return Err(Failure::new(Status::Usage, message));
+        }
+        Ok(pattern)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Lock {
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    changing: Changing,
+}
+
+impl Lock {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let branch = session.branch().await?;
+        let pattern = self.selection.pattern(&branch.prefixes().await?)?;
+        let count = branch.lock(pattern, self.changing.options(session)).await?;
+        report("locked", count, &self.changing, session)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Unlock {
+    #[command(flatten)]
+    selection: Selection,
+    /// Break other users' locks too; the audit log records it
+    #[arg(long, alias = "break")]
+    force: bool,
+    #[command(flatten)]
+    changing: Changing,
+}
+
+impl Unlock {
+    pub(super) async fn run(self, session: &mut Session) -> Result {
+        let (branch, options) = (session.branch().await?, self.changing.options(session));
+        let pattern = self.selection.pattern(&branch.prefixes().await?)?;
+        let count = if self.force {
+            branch.break_locks(pattern, options).await?
+        } else {
+            branch.unlock(pattern, options).await?
+        };
+        report("unlocked", count, &self.changing, session)
+    }
+}
+
+pub(super) async fn list(terms: &Terms, session: &mut Session) -> Result {
+    let branch = session.branch().await?;
+    let prefixes = branch.prefixes().await?;
+    let mut locks = branch.locks(terms.pattern(&prefixes)?);
+    while let Some(lock) = locks.try_next().await? {
+        let kcs::Lock { quad, user, message, created, .. } = &lock;
+        session.out.item(
+            || {
+                json::merged(
+                    json::quad(quad),
+                    json!({ "user": user, "message": message, "created": created }),
+                )
+            },
+            |_| {
+                row([
+                    time(*created),
+                    printable(user).into_owned(),
+                    prefixes.show_quad(quad),
+                    summary(message),
+                ])
+            },
+        )?;
+    }
+    Ok(())
+}
+
+fn report(done: &str, count: u64, changing: &Changing, session: &mut Session) -> Result {
+    let statements = counted(count, "statement");
+    session.out.item(
+        || json!({ done: count, "dry_run": changing.dry_run }),
+        |_| {
+            if changing.dry_run {
+                format!("Dry run: {statements} would be {done}")
+            } else {
+                format!("{statements} {done}")
+            }
+        },
+    )
+}
