@@ -29,6 +29,7 @@ mod serve;
 mod session;
 mod settings;
 mod sparql;
+mod sql;
 mod write;
 
 use std::process::ExitCode;
@@ -138,6 +139,9 @@ enum Command {
     /// Manage repositories
     #[command(subcommand)]
     Repo(repositories::Repo),
+    /// Open the repository's views to SQL clients
+    #[command(subcommand)]
+    Sql(sql::Sql),
     /// Manage the database
     #[command(subcommand)]
     Db(database::Db),
@@ -205,6 +209,7 @@ impl Command {
             Self::Dynamic(command) => command.run(session).await,
             Self::Serve(command) => command.run(session).await,
             Self::Repo(command) => command.run(session).await,
+            Self::Sql(command) => command.run(session).await,
             Self::Db(command) => command.run(session).await,
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -42,6 +42,7 @@ mod state;
 mod update;
 mod upload;
 mod users;
+mod views;
 
 use futures_util::stream::BoxStream;
 

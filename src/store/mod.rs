@@ -42,6 +42,7 @@ pub(crate) mod updates;
 pub(crate) mod verify;
 mod view;
 mod watch;
+pub(crate) mod views;
 mod worlds;
 
 pub(crate) use link::Link;

@@ -27,6 +27,7 @@ mod ontologies;
 mod private_cluster;
 mod server;
 mod sparql;
+mod sql_views;
 mod support;
 mod terms;
 mod tracking;

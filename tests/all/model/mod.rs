@@ -60,6 +60,7 @@ fn run_in(
                     pair.take(branch, step).await;
                     pair.check().await;
                 }
+                crate::sql_views::assert_agreement(&pair.repo).await;
             });
             Ok(())
         });
