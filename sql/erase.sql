@@ -5,7 +5,7 @@ WITH erased AS (
 ), erased_ends AS (
     DELETE FROM repo.tombstones WHERE {matches} RETURNING branch, died, origin
 ), unsaid AS (
-    DELETE FROM repo.ontology_statements WHERE {matches}
+    DELETE FROM repo.ontology_statements WHERE {imported}
 ), events AS (
     SELECT branch, uid, sum(added) AS added, sum(removed) AS removed
     FROM (

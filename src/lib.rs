@@ -71,11 +71,11 @@ pub use formats::{Format, Notation, Reification, ResultFormat, Source};
 pub use model::syntax::printable;
 pub use model::vocabulary;
 pub use model::{
-    Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalogue, Change, Conflict,
-    ConflictKind, Counts, Ending, Explanation, Fault, Fetch, Invariant, Label, LabelName, Lifetime,
-    Lock, Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes, Profile, Proof, Provenance,
-    Reason, RepositoryName, Revision, Rules, Settings, Statements, Step, Strategy, Uid, Update,
-    UpdateKind, parse_time,
+    About, Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalogue, Change,
+    Conflict, ConflictKind, Counts, Ending, Explanation, Fault, Fetch, Invariant, Label, LabelName,
+    Lifetime, Lock, Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes, Profile, Proof,
+    Provenance, Reason, RepositoryName, Revision, Rules, Settings, Statements, Step, Strategy, Uid,
+    Update, UpdateKind, parse_time,
 };
 /// The types of RDF terms and statements that this crate's API uses.
 pub use oxrdf;

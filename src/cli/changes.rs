@@ -7,7 +7,7 @@ use kcs::{DiffFormat, ErrorKind, Prefixes, Revision, State, Update, printable};
 use serde_json::{Value, json};
 
 use super::failure::{Failure, Result, Status};
-use super::options::{Explicit, Terms, WorldOption, one_of};
+use super::options::{Explicit, MetaOption, Terms, WorldOption, one_of};
 use super::output::{ADDED, HEADING, NAME, Output, REMOVED, UID, notify, time};
 use super::session::Session;
 use super::{json, log};
@@ -26,14 +26,16 @@ struct Showing {
     #[command(flatten)]
     explicit: Explicit,
     #[command(flatten)]
+    meta: MetaOption,
+    #[command(flatten)]
     world: WorldOption,
 }
 
 impl Showing {
     async fn diff(&self, from: &State, to: &State, prefixes: &Prefixes) -> Result<kcs::Diff> {
-        Ok(from
-            .diff(&self.world.apply(to.clone()).await?)
-            .matching(self.terms.pattern(prefixes)?.statements(self.explicit.statements)))
+        Ok(from.diff(&self.world.apply(to.clone()).await?).matching(
+            self.meta.apply(self.terms.pattern(prefixes)?.statements(self.explicit.statements)),
+        ))
     }
 }
 
@@ -86,7 +88,14 @@ impl Show {
         let (state, prefixes) = session.state(&self.revision).await?;
         let no_update =
             || Failure::new(Status::Refused, "state 0 is the empty state, which no update led to");
-        let update = state.update().await?.ok_or_else(no_update)?;
+        let mut update = state.update().await?.ok_or_else(no_update)?;
+        if self.showing.meta.no_meta {
+            let last = state.log_without_meta(Some(1)).try_next().await?;
+            update.counts = last
+                .filter(|last| last.uid == update.uid)
+                .map(|last| last.counts)
+                .unwrap_or_default();
+        }
         let is_document = self.showing.format != DiffFormat::Text;
         let diff = match state.previous().await {
             _ if self.showing.stat => None,

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 use kcs::context::{Dimension, World};
+use kcs::oxrdf::GraphName;
+use kcs::vocabulary::META_GRAPH;
 use kcs::{Format, Notation, Pattern, Reification, State};
 
 use super::destination::Destination;
 use super::failure::Result;
-use super::options::{At, Explicit, When, WorldOption, one_of};
+use super::options::{At, Explicit, MetaOption, When, WorldOption, one_of};
 use super::output::{counted, notify};
 use super::session::Session;
 
@@ -35,6 +37,8 @@ pub(super) struct Export {
     world: WorldOption,
     #[command(flatten)]
     explicit: Explicit,
+    #[command(flatten)]
+    meta: MetaOption,
 }
 
 impl Export {
@@ -59,7 +63,9 @@ impl Export {
         let graph = self.graph.map(|text| prefixes.parse_graph(&text)).transpose()?;
         if graph.is_none() && !format.holds_graphs() {
             let graphs = whole.graphs(statements).await?;
-            let named = graphs.iter().filter(|(graph, _)| !graph.is_default_graph());
+            let is_wanted = |graph: &GraphName| !self.meta.no_meta || *graph != META_GRAPH.into();
+            let named =
+                graphs.iter().filter(|(graph, _)| !graph.is_default_graph() && is_wanted(graph));
             if let left_out @ 1.. = named.map(|(_, size)| size).sum() {
                 let (format, left_out) = (format.name(), counted(left_out, "statement"));
                 notify(
@@ -71,7 +77,8 @@ impl Export {
             }
         }
         let graph_name = graph.as_ref().and_then(|graph| prefixes.show_graph(graph));
-        let pattern = Pattern::any().statements(statements).when(graph, Pattern::graph);
+        let pattern =
+            self.meta.apply(Pattern::any()).statements(statements).when(graph, Pattern::graph);
         if let Some(name) = graph_name
             && whole.count(pattern.clone()).await? == 0
         {

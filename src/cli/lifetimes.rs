@@ -6,7 +6,7 @@ use kcs::{Origin, Period, Statements, Uid, printable};
 
 use super::failure::Result;
 use super::json;
-use super::options::{At, Explicit, Terms, WorldOption, one_of};
+use super::options::{At, Explicit, MetaOption, Terms, WorldOption, one_of};
 use super::output::{UID, row, time, worlds};
 use super::session::Session;
 
@@ -21,6 +21,8 @@ pub(super) struct History {
     /// Which statements to read
     #[arg(long, value_name = "WHICH", default_value = "all", value_parser = one_of(Statements::ALL, Statements::as_str))]
     statements: Statements,
+    #[command(flatten)]
+    meta: MetaOption,
 }
 
 impl History {
@@ -28,8 +30,8 @@ impl History {
         let (state, prefixes) = session.state(&self.at.revision).await?;
         let state = self.world.apply(state).await?;
         let width = 2 * state.uid().to_string().len() + 2;
-        let mut lifetimes =
-            state.history(self.terms.pattern(&prefixes)?.statements(self.statements));
+        let mut lifetimes = state
+            .history(self.meta.apply(self.terms.pattern(&prefixes)?).statements(self.statements));
         while let Some(lifetime) = lifetimes.try_next().await? {
             session.out.item(
                 || json::lifetime(&lifetime),
@@ -86,6 +88,8 @@ pub(super) struct Blame {
     world: WorldOption,
     #[command(flatten)]
     explicit: Explicit,
+    #[command(flatten)]
+    meta: MetaOption,
 }
 
 impl Blame {
@@ -93,8 +97,9 @@ impl Blame {
         let (state, prefixes) = session.state(&self.at.revision).await?;
         let state = self.world.apply(state).await?;
         let width = state.uid().to_string().len();
-        let mut lines =
-            state.blame(self.terms.pattern(&prefixes)?.statements(self.explicit.statements));
+        let mut lines = state.blame(
+            self.meta.apply(self.terms.pattern(&prefixes)?).statements(self.explicit.statements),
+        );
         while let Some(blame) = lines.try_next().await? {
             let (uid, who) = match &blame.update {
                 Some(update) => {

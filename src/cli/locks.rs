@@ -3,7 +3,7 @@
 use clap::Args;
 use futures_util::TryStreamExt;
 use kcs::{Pattern, Prefixes, printable};
-use serde_json::json;
+use serde_json::Value;
 
 use super::failure::{Failure, Result, Status};
 use super::json;
@@ -45,7 +45,7 @@ impl Lock {
         let branch = session.branch().await?;
         let pattern = self.selection.pattern(&branch.prefixes().await?)?;
         let count = branch.lock(pattern, self.changing.options(session)).await?;
-        report("locked", count, &self.changing, session)
+        report("locked", json::locked, count, &self.changing, session)
     }
 }
 
@@ -69,7 +69,7 @@ impl Unlock {
         } else {
             branch.unlock(pattern, options).await?
         };
-        report("unlocked", count, &self.changing, session)
+        report("unlocked", json::unlocked, count, &self.changing, session)
     }
 }
 
@@ -80,12 +80,7 @@ pub(super) async fn list(terms: &Terms, session: &mut Session) -> Result {
     while let Some(lock) = locks.try_next().await? {
         let kcs::Lock { quad, user, message, created, .. } = &lock;
         session.out.item(
-            || {
-                json::merged(
-                    json::quad(quad),
-                    json!({ "user": user, "message": message, "created": created }),
-                )
-            },
+            || json::lock(&lock),
             |_| {
                 row([
                     time(*created),
@@ -99,10 +94,16 @@ pub(super) async fn list(terms: &Terms, session: &mut Session) -> Result {
     Ok(())
 }
 
-fn report(done: &str, count: u64, changing: &Changing, session: &mut Session) -> Result {
+fn report(
+    done: &str,
+    shape: fn(u64, bool) -> Value,
+    count: u64,
+    changing: &Changing,
+    session: &mut Session,
+) -> Result {
     let statements = counted(count, "statement");
     session.out.item(
-        || json!({ done: count, "dry_run": changing.dry_run }),
+        || shape(count, changing.dry_run),
         |_| {
             if changing.dry_run {
                 format!("Dry run: {statements} would be {done}")

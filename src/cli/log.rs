@@ -101,6 +101,9 @@ pub(super) struct Log {
     /// Draw all branches, with their forks and merges
     #[arg(long, conflicts_with_all = ["start", "revision"])]
     graph: bool,
+    /// Leave out meta-information, and unlabelled updates that changed nothing else
+    #[arg(long, conflicts_with = "graph")]
+    no_meta: bool,
 }
 
 impl Log {
@@ -110,7 +113,8 @@ impl Log {
         }
         let state = session.branch().await?.at(&self.start.unwrap_or(self.at.revision)).await?;
         let width = state.uid().to_string().len();
-        let mut updates = state.log(self.limit);
+        let mut updates =
+            if self.no_meta { state.log_without_meta(self.limit) } else { state.log(self.limit) };
         while let Some(update) = updates.try_next().await? {
             session.out.item(
                 || json::update(&update),

@@ -18,6 +18,7 @@ mod lifetimes;
 mod locks;
 mod log;
 mod merge;
+mod meta;
 mod mrdf;
 mod names;
 mod options;
@@ -100,6 +101,9 @@ enum Command {
     /// Name states
     #[command(subcommand)]
     Label(names::Label),
+    /// Describe resources, statements and versions
+    #[command(subcommand)]
+    Meta(meta::Meta),
     /// Keep other users from removing statements
     Lock(locks::Lock),
     /// Release locks
@@ -191,6 +195,7 @@ impl Command {
             Self::Ontology(command) => command.run(session).await,
             Self::Dimension(command) => command.run(session).await,
             Self::Label(command) => command.run(session).await,
+            Self::Meta(command) => command.run(session).await,
             Self::Lock(command) => command.run(session).await,
             Self::Unlock(command) => command.run(session).await,
             Self::Locks(terms) => locks::list(&terms, session).await,

@@ -159,6 +159,19 @@ pub(super) struct Explicit {
     pub(super) statements: Statements,
 }
 
+#[derive(Args)]
+pub(super) struct MetaOption {
+    /// Leave out meta-information
+    #[arg(long)]
+    pub(super) no_meta: bool,
+}
+
+impl MetaOption {
+    pub(super) fn apply(&self, pattern: Pattern) -> Pattern {
+        if self.no_meta { pattern.without_meta() } else { pattern }
+    }
+}
+
 /// Parses one of the library's keywords, and lists them in help and completions.
 pub(super) fn one_of<T: Copy>(values: &'static [T], word: fn(T) -> &'static str) -> OneOf<T> {
     OneOf { values, word }

@@ -4,12 +4,14 @@
 
 mod access;
 mod history;
+mod locks;
 mod proof;
 mod statements;
 mod writes;
 
 pub use access::*;
 pub use history::*;
+pub use locks::*;
 pub use proof::*;
 use serde::Serialize;
 use serde_json::Value;

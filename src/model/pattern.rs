@@ -20,6 +20,7 @@ pub struct Pattern {
     pub(crate) object: Option<Term>,
     pub(crate) graph: Option<GraphName>,
     pub(crate) statements: Statements,
+    pub(crate) skips_meta: bool,
 }
 
 impl Pattern {
@@ -51,6 +52,12 @@ impl Pattern {
     /// Statements of this origin, in place of the explicit ones.
     pub fn statements(self, statements: Statements) -> Self {
         Self { statements, ..self }
+    }
+
+    /// Leaves out meta-information: the graph `urn:kcs:meta`, the sub-properties of `kcs:metaInfo`,
+    /// and all about the instances of a `kcs:MetaInfoClass`, as the state that is read declares them.
+    pub fn without_meta(self) -> Self {
+        Self { skips_meta: true, ..self }
     }
 }
 

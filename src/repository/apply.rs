@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Batch;
 use crate::Result;
 use crate::context::Context;
+use crate::model::meta::check_writable;
 use crate::model::{Action, IdChange, IdQuad, Origin, Statements};
 use crate::store::{TermSet, dictionary, rows};
 
@@ -23,6 +24,7 @@ impl ChangeSet {
         quad: QuadRef<'_>,
         context: Context,
     ) -> Result<()> {
+        check_writable(quad.graph_name)?;
         if !context.is_empty() {
             self.changes.push((action, self.terms.quad(quad)?, context));
         }

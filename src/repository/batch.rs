@@ -250,7 +250,7 @@ impl Batch {
         Ok(())
     }
 
-    fn rename<'a>(&self, nodes: impl Iterator<Item = &'a mut BlankNode>) {
+    pub(super) fn rename<'a>(&self, nodes: impl Iterator<Item = &'a mut BlankNode>) {
         for node in nodes {
             if let Some(stored) = self.nodes.get(node) {
                 node.clone_from(stored);

@@ -23,6 +23,7 @@ impl Batch {
             self.squash().await?;
         }
         self.honour_locks().await?;
+        self.check_notes().await?;
         let has_new_setup = self.derived.setup != self.derived.stored_setup;
         if has_new_setup {
             self.derived.setup.assign(&mut self.tx, &self.branch).await?;

@@ -4,9 +4,10 @@ use chrono::{DateTime, Utc};
 
 use super::pruning::Pruning;
 use super::resolve::Resolved;
-use super::{Branch, Pruned, WriteOptions};
+use super::{Branch, Pruned, WriteOptions, replay};
 use crate::model::{AuditAction, Losses, Revision, Statements, Uid, Update, keywords};
 use crate::store::branches::Lineage;
+use crate::store::erasure::Doomed;
 use crate::store::gaps::{self, Gap};
 use crate::store::history::{self, Range};
 use crate::store::{Tx, derived, labels, updates};
@@ -62,7 +63,8 @@ impl Aggregate {
 }
 
 impl Branch {
-    /// Removes all states before this one, with their labels. Later states read as before.
+    /// Removes all states before this one, with their labels. Later states read as before, less the
+    /// meta-information about those labels and about the statements that only those states had.
     pub async fn clear_before(
         &self,
         state: &Revision,
@@ -75,8 +77,10 @@ impl Branch {
         if let Some(Update { uid, time, .. }) = updates::last(tx, &branch, uid).await? {
             let was_cleared = derived::first_state(tx, &branch).await? == uid
                 && !gaps::is_readable(tx, &branch, Uid::ZERO).await?;
-            let losses =
+            let of_meta = erase_outdated_meta(tx, &branch, uid).await?;
+            let mut losses =
                 history::clear_before(tx, &branch, uid, calendar == Calendar::Keep).await?;
+            losses.statements += of_meta;
             let gap = Gap {
                 first: Uid::ZERO,
                 last: uid.previous(),
@@ -187,6 +191,12 @@ impl Pruning {
         self.note(AuditAction::Aggregate, detail, losses, Some(gap));
         Ok(())
     }
+}
+
+/// Counts the rows that go. It comes before the clearing, while the history can still be replayed.
+async fn erase_outdated_meta(tx: &mut Tx, branch: &Lineage, first: Uid) -> Result<u64> {
+    let Some(doomed) = Doomed::outdated_meta(tx, branch, first).await? else { return Ok(0) };
+    Ok(doomed.erase(tx).await?.saturating_add_signed(replay::correct(tx, false).await?))
 }
 
 /// History control works on one branch, and must not take a UID of another for its own.

@@ -45,7 +45,13 @@ impl Diff {
 
     /// Only the statements that match, in place of all explicit ones.
     pub fn matching(self, pattern: Pattern) -> Self {
-        Self { pattern, ..self }
+        let skips_meta = pattern.skips_meta || self.pattern.skips_meta;
+        Self { pattern: Pattern { skips_meta, ..pattern }, ..self }
+    }
+
+    /// Leaves out what either state takes for [meta-information](Pattern::without_meta).
+    pub fn without_meta(self) -> Self {
+        Self { pattern: self.pattern.without_meta(), ..self }
     }
 
     /// How many statements come and go.
@@ -71,7 +77,7 @@ impl Diff {
         Box::pin(try_stream! {
             let mut open = this.open().await?;
             let mut piece = String::new();
-            let mut renderer = open.renderer(format, this.pattern.statements, &mut piece).await?;
+            let mut renderer = open.renderer(format, &this.pattern, &mut piece).await?;
             let removals_first = !matches!(renderer, Renderer::Outline(_));
             for await change in open.rows.changes(&mut open.tx, removals_first) {
                 renderer.push(&change?, &mut piece)?;
@@ -99,8 +105,12 @@ impl Diff {
             }
         }
         let rows = from.view().difference(&to.view(), self.pattern.statements);
-        let rows =
-            rows.matching(&mut tx, &self.pattern.clone().statements(Statements::All)).await?;
+        let terms =
+            Pattern { statements: Statements::All, skips_meta: false, ..self.pattern.clone() };
+        let mut rows = rows.matching(&mut tx, &terms).await?;
+        if self.pattern.skips_meta {
+            rows = rows.without_meta_of(&mut tx, [&from.view(), &to.view()]).await?;
+        }
         Ok(Open { tx, from, to, rows })
     }
 }
@@ -109,7 +119,7 @@ impl Open {
     async fn renderer(
         &mut self,
         format: DiffFormat,
-        statements: Statements,
+        pattern: &Pattern,
         out: &mut String,
     ) -> Result<Renderer> {
         let Self { tx, from, to, rows } = self;
@@ -121,10 +131,10 @@ impl Open {
             DiffFormat::Sparql => {
                 let touched = blank_nodes(rows.with_blank_nodes().ids(tx).await?);
                 let mut writer = UpdateWriter::default();
-                for group in decoded_groups(tx, from, statements, &touched).await? {
+                for group in decoded_groups(tx, from, pattern, &touched).await? {
                     writer.delete_group(&group, out)?;
                 }
-                let new_groups = decoded_groups(tx, to, statements, &touched).await?;
+                let new_groups = decoded_groups(tx, to, pattern, &touched).await?;
                 return Ok(Renderer::Sparql(writer, new_groups.concat()));
             }
             DiffFormat::Text => Style::Text,
@@ -192,10 +202,15 @@ pub(super) fn blank_nodes(quads: Vec<IdQuad>) -> Vec<TermId> {
 async fn decoded_groups(
     tx: &mut Tx,
     state: &Resolved,
-    statements: Statements,
+    pattern: &Pattern,
     nodes: &[TermId],
 ) -> Result<Vec<Vec<Quad>>> {
-    let rows = reads::blank_groups(tx, &state.view(), statements, nodes).await?;
+    let mut rows = reads::blank_groups(tx, &state.view(), pattern.statements, nodes).await?;
+    if pattern.skips_meta && !rows.is_empty() {
+        let data = Pattern::any().statements(pattern.statements).without_meta();
+        let quads: Vec<_> = rows.iter().map(|(quad, _)| *quad).collect();
+        rows = state.view().visible().matching(tx, &data).await?.among(tx, &quads).await?;
+    }
     if state.branch.worlds == Worlds::All && rows.iter().any(|(_, held)| !held.is_everywhere()) {
         return Err(has_contexts());
     }

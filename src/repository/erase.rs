@@ -5,7 +5,8 @@ use oxrdf::TermRef;
 use super::import_walk::import_patterns;
 use super::{Pruned, Repository, WriteOptions, replay};
 use crate::model::{AuditAction, Losses, Pattern};
-use crate::store::{Tx, dictionary, erasure, setups};
+use crate::store::erasure::{self, Doomed};
+use crate::store::{Tx, dictionary, setups};
 use crate::{Error, Result};
 
 /// What to erase.
@@ -31,8 +32,8 @@ impl Erasure {
 }
 
 impl Repository {
-    /// Removes statements from every state of every branch, with what was inferred or imported only through them
-    /// and the terms that nothing else uses. The warnings say where their text can still be found.
+    /// Removes statements from every state of every branch, with their meta-information, what was
+    /// inferred or imported only through them, and the terms that nothing else uses. The warnings say where their text can still be found.
     ///
     /// The options' message is the reason, and is required; an expected head is that of `main`. The
     /// audit log keeps who, when, why and how many, and not the pattern.
@@ -48,12 +49,16 @@ impl Repository {
             )
             .with_hint("to remove everything, drop the repository"));
         }
+        if pattern.skips_meta {
+            return Err(Error::invalid("erasing cannot spare meta-information"));
+        }
         if options.message.trim().is_empty() {
             return Err(Error::invalid("erasing needs a reason"));
         }
         let (mut pruning, _) = self.main().begin_pruning(options).await?;
         let tx = &mut pruning.tx;
-        let rows = erasure::matching(tx, &pattern).await?;
+        let doomed = Doomed::matching(tx, &pattern).await?;
+        let rows = doomed.rows();
         let terms = erasure::terms_of(tx, &rows).await?;
         let sources = setups::sources_of(tx, &pattern).await?.into_iter();
         let mut warnings: Vec<_> = sources
@@ -64,7 +69,7 @@ impl Repository {
             })
             .collect();
         let of_imports = matches_imports(tx, &pattern).await?;
-        let mut statements = erasure::erase(tx, &pattern).await?;
+        let mut statements = doomed.erase(tx).await?;
         if statements > 0 {
             statements = statements.saturating_add_signed(replay::correct(tx, of_imports).await?);
         }
@@ -111,7 +116,7 @@ impl Repository {
 
 async fn matches_imports(tx: &mut Tx, pattern: &Pattern) -> Result<bool> {
     for pattern in import_patterns(pattern) {
-        if erasure::matching(tx, &pattern).await?.count(tx).await? > 0 {
+        if Doomed::matching(tx, &pattern).await?.rows().count(tx).await? > 0 {
             return Ok(true);
         }
     }

@@ -235,6 +235,8 @@ impl Batch {
         rename(&mut quads, |term| if term.is_blank() { Ok(term) } else { ids.stored(term) })?;
         if let Some(graph) = target {
             stored = stored.in_graph(ids.stored(graph)?);
+        } else {
+            stored = stored.sparing_meta_graph(&mut self.tx, &quads).await?;
         }
         Ok((quads, stored))
     }

@@ -28,6 +28,7 @@ mod inference;
 mod locks;
 mod macros;
 mod merge;
+mod meta;
 mod numbering;
 mod ontologies;
 mod options;

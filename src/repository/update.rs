@@ -7,6 +7,7 @@ use super::apply::ChangeSet;
 use super::query::Deadline;
 use super::{Batch, Branch, WriteOptions};
 use crate::context::Context;
+use crate::model::meta::check_writable;
 use crate::model::{Action, Outcome, Pattern, Prefixes, TermId, UpdateKind};
 use crate::query::{Engine, Operation, Sparql, Unit, parse_all};
 use crate::store::prefixes;
@@ -129,6 +130,7 @@ impl Batch {
                 self.guarded(async |batch| batch.clear(target, &valid).await).await
             }
             Operation::Create(graph) => {
+                check_writable(graph.as_ref().into())?;
                 let pattern = Pattern::any().graph(graph.clone());
                 let count = async |batch: &mut Self| {
                     batch.next.matching(&mut batch.tx, &pattern).await?.count(&mut batch.tx).await
@@ -156,7 +158,10 @@ impl Batch {
     async fn clear(&mut self, target: GraphTarget, worlds: &Context) -> Result<()> {
         let spares_default = target == GraphTarget::NamedGraphs;
         let pattern = match target {
-            GraphTarget::NamedNode(graph) => Pattern::any().graph(graph),
+            GraphTarget::NamedNode(graph) => {
+                check_writable(graph.as_ref().into())?;
+                Pattern::any().graph(graph)
+            }
             GraphTarget::DefaultGraph => Pattern::any().graph(oxrdf::GraphName::DefaultGraph),
             GraphTarget::NamedGraphs | GraphTarget::AllGraphs => Pattern::any(),
         };

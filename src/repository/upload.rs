@@ -13,6 +13,7 @@ use crate::context::{Context, Dimension, Dimensions};
 use crate::error::excerpt;
 use crate::formats::multi::{Declarations, SIGNS_OF_REIFICATION, read_reified, unite};
 use crate::formats::{self, Source, read_in_contexts};
+use crate::model::meta::check_writable;
 use crate::model::{IdQuad, Prefixes, Settings, TermId, stem};
 use crate::store::TermSet;
 use crate::{Error, Result};
@@ -75,7 +76,10 @@ impl Upload {
             Some(GraphName::BlankNode(_)) => {
                 return Err(Error::invalid("an import's graph must be an IRI"));
             }
-            Some(graph) => upload.terms.graph(graph.as_ref())?,
+            Some(graph) => {
+                check_writable(graph.as_ref())?;
+                upload.terms.graph(graph.as_ref())?
+            }
             None => TermId::DEFAULT_GRAPH,
         };
         upload.target = Some(graph);
@@ -212,6 +216,7 @@ impl Contexts {
 }
 
 fn check_graph(graph: &GraphName, target: Option<&GraphName>) -> Result<()> {
+    check_writable(graph.as_ref())?;
     if graph.is_default_graph() || target.is_none_or(|target| target == graph) {
         return Ok(());
     }

@@ -2,11 +2,12 @@
 
 use futures_util::TryStreamExt;
 
+use super::branches::Lineage;
 use super::shifts::Uncounted;
 use super::sql::{Tx, sql};
-use super::{Relation, relation};
+use super::{Relation, history, meta, relation};
 use crate::Result;
-use crate::model::{Pattern, TermId};
+use crate::model::{Pattern, TermId, Uid};
 
 /// A shorter text turns up in messages by chance.
 const SHORTEST_MENTION: i32 = 4;
@@ -30,18 +31,49 @@ const PROSE: [(&str, &str, &str, bool); 12] = [
     ("ontologies", "iri", "'the name of an imported ontology'", false),
 ];
 
-/// The rows of every branch and origin that match.
-pub(crate) async fn matching(tx: &mut Tx, pattern: &Pattern) -> Result<Relation> {
-    let matches = relation::term_condition(tx, pattern).await?;
-    Ok(Relation::new(format_args!("SELECT * FROM repo.statements WHERE {matches}")))
+/// Rows to delete from all history.
+pub(crate) struct Doomed {
+    /// A condition on rows and tombstones.
+    rows: String,
+    /// One on the statements of imported ontologies.
+    imported: String,
 }
 
-/// Deletes them, and counts them.
-pub(crate) async fn erase(tx: &mut Tx, pattern: &Pattern) -> Result<u64> {
-    let matches = relation::term_condition(tx, pattern).await?;
-    let uncounted = Uncounted::among(tx, &format!("origin = 0 AND {matches}")).await?;
-    let erase = sql(include_str!("../../sql/erase.sql")).with("uncounted", uncounted);
-    erase.with("matches", matches).count(tx).await
+impl Doomed {
+    /// Those of every branch and origin that match, and the notes on them.
+    pub(crate) async fn matching(tx: &mut Tx, pattern: &Pattern) -> Result<Self> {
+        let matches = relation::term_condition(tx, pattern).await?;
+        let rows = format!("({matches} OR {})", meta::about_matches(tx, pattern).await?);
+        Ok(Self { imported: rows.clone(), rows })
+    }
+
+    /// A branch's meta-information about what only its states before `first` have, if there is any.
+    /// The branch then shares no row with another.
+    pub(crate) async fn outdated_meta(
+        tx: &mut Tx,
+        branch: &Lineage,
+        first: Uid,
+    ) -> Result<Option<Self>> {
+        let Some(outdated) = meta::about_states_before(tx, branch, first).await? else {
+            return Ok(None);
+        };
+        history::isolate(tx, branch, Uid::ZERO).await?;
+        Ok(Some(Self {
+            rows: format!("branch = {} AND {outdated}", branch.id()),
+            imported: "false".to_owned(),
+        }))
+    }
+
+    pub(crate) fn rows(&self) -> Relation {
+        Relation::new(format_args!("SELECT * FROM repo.statements WHERE {}", self.rows))
+    }
+
+    /// Deletes them, and counts them.
+    pub(crate) async fn erase(&self, tx: &mut Tx) -> Result<u64> {
+        let uncounted = Uncounted::among(tx, &format!("origin = 0 AND {}", self.rows)).await?;
+        let erase = sql(include_str!("../../sql/erase.sql")).with("uncounted", uncounted);
+        erase.with("matches", &self.rows).with("imported", &self.imported).count(tx).await
+    }
 }
 
 /// The ids and text of the subjects and objects of some rows, literals first.

@@ -129,7 +129,7 @@ pub(crate) async fn old_runs(
 }
 
 /// Makes the branch the only one to see, and the one to store, its updates from `from` on.
-async fn isolate(tx: &mut Tx, branch: &Lineage, from: Uid) -> Result<()> {
+pub(super) async fn isolate(tx: &mut Tx, branch: &Lineage, from: Uid) -> Result<()> {
     release_children(tx, branch, from).await?;
     let mut branch = Lineage::load(tx, &branch.name).await?;
     while branch.has_parent() && from <= branch.fork() {

@@ -7,6 +7,7 @@ use oxrdf::{GraphName, TermRef};
 
 use super::codec::origin_code;
 use super::dictionary;
+use super::meta::Meta;
 use super::sql::{Sql, Tx, sql};
 use crate::Result;
 use crate::model::{IdTriple, Pattern, Statements, TermId};
@@ -75,7 +76,11 @@ impl Relation {
         if self.is_void {
             return Ok(self);
         }
-        Ok(self.filter(term_condition(tx, pattern).await?).of(pattern.statements))
+        let rows = self.filter(term_condition(tx, pattern).await?).of(pattern.statements);
+        if !pattern.skips_meta {
+            return Ok(rows);
+        }
+        Meta::declared_in(tx, self).await?.strip(tx, &rows).await
     }
 
     /// The rows, of any graph, that have one of a few triples.

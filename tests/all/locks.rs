@@ -8,6 +8,7 @@ use kcs::{
 };
 use tokio::time::{sleep, timeout};
 
+use crate::sparql::change;
 use crate::support::{Line, Repo, counts, quad, shown, tester, turtle};
 
 fn alice() -> WriteOptions {
@@ -48,6 +49,14 @@ async fn no_write_removes_a_statement_that_another_user_has_locked() {
             assert_locked(
                 line.import(Import::new([turtle(":b :p 2 .")]).mode(mode), tester()).await,
             );
+        }
+        for update in [
+            "DELETE DATA { :a :p 1 }",
+            "DELETE WHERE { ?s :p ?o }",
+            "CLEAR ALL",
+            "MOVE DEFAULT TO :g",
+        ] {
+            assert_locked(change(line, update).await);
         }
         assert_locked(line.merge(Merge::new("other".parse().unwrap()), tester()).await);
         assert_locked(line.revert(&"1".parse().unwrap(), tester()).await);

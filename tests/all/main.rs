@@ -21,6 +21,7 @@ mod imports;
 mod inference;
 mod locks;
 mod merges;
+mod meta;
 mod model;
 mod mrdf;
 mod ontologies;

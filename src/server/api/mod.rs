@@ -7,6 +7,8 @@ mod contexts;
 mod description;
 mod edits;
 mod feed;
+mod locks;
+mod meta;
 mod names;
 mod paging;
 mod pruning;
@@ -39,6 +41,8 @@ pub(super) fn routes() -> Routes {
         edits::routes(),
         names::routes(),
         contexts::routes(),
+        meta::routes(),
+        locks::routes(),
         pruning::routes(),
         access::routes(),
         users::routes(),

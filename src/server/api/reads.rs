@@ -61,21 +61,40 @@ impl Terms {
     }
 }
 
+parameters! {
+    struct Stripping {
+        /// Leaves out meta-information.
+        no_meta: bool,
+    }
+}
+
+fn strips_meta(target: &Target) -> Result<bool> {
+    Ok(target.read::<Stripping>()?.no_meta.unwrap_or_default())
+}
+
+/// The statements of a state that a request asks for.
+async fn pattern(target: &Target, state: &State, default: Statements) -> Result<Pattern> {
+    let pattern = target.read::<Terms>()?.pattern(&target.prefixes_of(state).await?)?;
+    let pattern = pattern.statements(target.statements(default)?);
+    Ok(if strips_meta(target)? { pattern.without_meta() } else { pattern })
+}
+
 /// The state that a request is about, and the statements that it asks for.
 async fn selection(target: &mut Target, default: Statements) -> Result<(State, Pattern)> {
     let state = target.state().await?;
-    let pattern = target.read::<Terms>()?.pattern(&target.prefixes_of(&state).await?)?;
-    Ok((state, pattern.statements(target.statements(default)?)))
+    let pattern = pattern(target, &state, default).await?;
+    Ok((state, pattern))
 }
 
 /// List the updates that led to a state, newest first
 #[utoipa::path(get, path = "/api/repositories/{id}/log", tag = "history",
-    security(("token" = ["reader"])), params(At, Paging),
+    security(("token" = ["reader"])), params(At, Stripping, Paging),
     responses((status = OK, body = Page<json::Update>)))]
 async fn log(Reader(mut target): Reader) -> Paged<json::Update> {
     let state = target.state().await?;
     let window = Window::of(&target)?.pin("at", &state);
-    let updates = state.log(Some(window.reach()));
+    let log = if strips_meta(&target)? { State::log_without_meta } else { State::log };
+    let updates = log(&state, Some(window.reach()));
     window.fill(updates, json::Update::of).await
 }
 
@@ -83,7 +102,8 @@ async fn log(Reader(mut target): Reader) -> Paged<json::Update> {
 ///
 /// By default, these are the explicit statements.
 #[utoipa::path(get, path = "/api/repositories/{id}/blame", tag = "history",
-    security(("token" = ["reader"])), params(At, InWorld, Terms, Origins, Paging),
+    security(("token" = ["reader"])),
+    params(At, InWorld, Terms, Origins, Stripping, Paging),
     responses((status = OK, body = Page<json::Blame>)))]
 async fn blame(Reader(mut target): Reader) -> Paged<json::Blame> {
     let (state, pattern) = selection(&mut target, Statements::Explicit).await?;
@@ -94,7 +114,8 @@ async fn blame(Reader(mut target): Reader) -> Paged<json::Blame> {
 ///
 /// By default, these are all statements.
 #[utoipa::path(get, path = "/api/repositories/{id}/history", tag = "history",
-    security(("token" = ["reader"])), params(At, InWorld, Terms, Origins, Paging),
+    security(("token" = ["reader"])),
+    params(At, InWorld, Terms, Origins, Stripping, Paging),
     responses((status = OK, body = Page<json::Lifetime>)))]
 async fn history(Reader(mut target): Reader) -> Paged<json::Lifetime> {
     let (state, pattern) = selection(&mut target, Statements::All).await?;
@@ -115,7 +136,8 @@ parameters! {
 /// By default, these are the explicit statements, as N-Quads. A format without graphs gets the
 /// default graph, unless `graph` names another.
 #[utoipa::path(get, path = "/api/repositories/{id}/export", tag = "statements",
-    security(("token" = ["reader"])), params(At, InWorld, Terms, Origins, Exporting),
+    security(("token" = ["reader"])),
+    params(At, InWorld, Terms, Origins, Stripping, Exporting),
     responses((status = OK, content((String = "application/n-quads"), (String = "text/turtle")))))]
 async fn export(Reader(mut target): Reader) -> Result {
     let Exporting { format, sorted } = target.read()?;
@@ -151,9 +173,7 @@ async fn difference(target: &mut Target) -> Result<([State; 2], Diff)> {
         Some(from) => target.branch.at(&from).await?,
         None => to.previous().await?,
     };
-    let pattern = target.read::<Terms>()?.pattern(&target.prefixes_of(&to).await?)?;
-    let diff =
-        from.diff(&to).matching(pattern.statements(target.statements(Statements::Explicit)?));
+    let diff = from.diff(&to).matching(pattern(target, &to, Statements::Explicit).await?);
     Ok(([from, to], diff))
 }
 
@@ -161,7 +181,8 @@ async fn difference(target: &mut Target) -> Result<([State; 2], Diff)> {
 ///
 /// By default, this compares the explicit statements.
 #[utoipa::path(get, path = "/api/repositories/{id}/diff", tag = "history",
-    security(("token" = ["reader"])), params(Range, InWorld, Terms, Origins, Rendering, Paging),
+    security(("token" = ["reader"])),
+    params(Range, InWorld, Terms, Origins, Stripping, Rendering, Paging),
     responses((status = OK, content(
         (Page<json::Change> = "application/json"), (String = "application/rdf-patch")))))]
 async fn diff(Reader(mut target): Reader) -> Result {
@@ -181,7 +202,8 @@ async fn diff(Reader(mut target): Reader) -> Result {
 
 /// Count the changes between two states
 #[utoipa::path(get, path = "/api/repositories/{id}/diff/stat", tag = "history",
-    security(("token" = ["reader"])), params(Range, InWorld, Terms, Origins),
+    security(("token" = ["reader"])),
+    params(Range, InWorld, Terms, Origins, Stripping),
     responses((status = OK, body = json::Counts)))]
 async fn diff_stat(Reader(mut target): Reader) -> Result<Json<json::Counts>> {
     let (_, diff) = difference(&mut target).await?;

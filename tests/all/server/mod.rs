@@ -4,6 +4,7 @@ mod access;
 mod api;
 mod contexts;
 mod feed;
+mod meta;
 mod operations;
 mod protocol;
 mod site;
