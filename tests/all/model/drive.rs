@@ -73,7 +73,6 @@ impl Pair {
                 };
                 self.edit(&line, vec![changes]).await;
             }
-            Step::Import(..) if self.worlds != [ONLY] => {}
             Step::Import(mode, graph, specifier, statements) => {
                 self.import(&line, mode, graph, specifier, statements).await
             }
@@ -179,6 +178,7 @@ impl Pair {
             .collect();
         let body = format!(" {{ }} {}", file.iter().copied().map(trig).collect::<String>());
         let mut import = Import::new([turtle(&body)]).mode(mode).allow_empty(true);
+        import = import.context(context(specifier));
         if let Some(graph) = graph {
             import = import.graph(quad(&trig([":s", ":p", ":o", graph, ONLY])).graph_name);
         }
