@@ -203,3 +203,56 @@ BEGIN
 END
 $$;
 COMMENT ON FUNCTION repo.uid_at IS 'The last state at or before a time. Fails if it cannot be read.';
+
+-- The relations `statement` and `context` of Multidimensional RDF, which docs/contexts.md describes.
+
+CREATE FUNCTION repo.mrdf_node(subject text, predicate text, graph text) RETURNS uuid
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN encode(substr(sha256(convert_to(concat_ws(' ', subject, predicate, graph), 'UTF8')), 1, 16), 'hex')::uuid;
+COMMENT ON FUNCTION repo.mrdf_node IS 'The multidimensional node whose facets are the objects of these three.';
+
+CREATE VIEW repo.v_mrdf_statement AS
+SELECT *, repo.mrdf_node(subject, predicate, graph) AS node
+FROM (SELECT DISTINCT branch, subject, predicate, graph FROM repo.v_periods) r;
+COMMENT ON VIEW repo.v_mrdf_statement IS 'Each subject, predicate and graph that has ever had an object, with its node.';
+
+CREATE VIEW repo.v_mrdf_context AS
+SELECT branch, repo.mrdf_node(subject, predicate, graph) AS node, object, born AS s, died - 1 AS e,
+       subject, predicate, graph, object_kind, object_node, datatype, language
+FROM repo.v_lifetimes;
+COMMENT ON VIEW repo.v_mrdf_context IS 'The history graph: each facet of a node, from state s to state e inclusive.';
+
+-- Each period, once for each interval of each dimension in which it has any world. Ranges are of
+-- numeric, which can hold the end of one that includes the last bigint.
+CREATE VIEW repo.facets AS
+SELECT p.*, repo.mrdf_node(subject, predicate, graph) AS node, d.name AS dimension, d.domain,
+       lower(run)::bigint AS first, (upper(run) - 1)::bigint AS last
+FROM repo.v_periods p, repo.dimensions d,
+unnest(coalesce((
+    SELECT range_agg(numrange(nullif(b.first[d.id], -9223372036854775808), nullif(b.last[d.id], 9223372036854775807) + 1))
+    FROM repo.boxes b WHERE b.context = p.context_id
+), '{(,)}')) run;
+
+CREATE VIEW repo.v_mrdf_context_integer AS
+SELECT branch, dimension, node, object, first AS s, last AS e, born, died, origin, context,
+       subject, predicate, graph, object_kind, object_node, datatype, language
+FROM repo.facets WHERE domain = 'integer';
+COMMENT ON VIEW repo.v_mrdf_context_integer IS 'Each facet of a node along an integer dimension, from s to e inclusive.';
+
+CREATE VIEW repo.v_mrdf_context_date AS
+SELECT branch, dimension, node, object, date '1970-01-01' + first::integer AS s, date '1970-01-01' + last::integer AS e,
+       born, died, origin, context, subject, predicate, graph, object_kind, object_node, datatype, language
+FROM repo.facets WHERE domain = 'date';
+COMMENT ON VIEW repo.v_mrdf_context_date IS 'Each facet of a node along a date dimension, from s to e inclusive.';
+
+-- In two steps, since an interval is multiplied in floating point.
+CREATE FUNCTION repo.mrdf_time(microseconds bigint) RETURNS timestamptz
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN (timestamp 'epoch' + microseconds / 86400000000 * interval '1 day'
+        + microseconds % 86400000000 * interval '1 microsecond') AT TIME ZONE 'UTC';
+
+CREATE VIEW repo.v_mrdf_context_timestamp AS
+SELECT branch, dimension, node, object, repo.mrdf_time(first) AS s, repo.mrdf_time(last) AS e,
+       born, died, origin, context, subject, predicate, graph, object_kind, object_node, datatype, language
+FROM repo.facets WHERE domain = 'timestamp';
+COMMENT ON VIEW repo.v_mrdf_context_timestamp IS 'Each facet of a node along a timestamp dimension, from s to e inclusive.';

@@ -1,24 +1,8 @@
-use std::path::Path;
-use std::process::Command;
-
 use serde_json::json;
 
+use super::script;
 use crate::cli::transcript;
-use crate::support::{Repo, Run};
-
-/// The output of a script of `examples/`, which calls `kcs` by name.
-fn script(repo: &Repo, path: &str) -> String {
-    let (kcs, mut shell) = (repo.command(&[]), Command::new("sh"));
-    for (name, value) in kcs.get_envs() {
-        match value {
-            Some(value) => shell.env(name, value),
-            None => shell.env_remove(name),
-        };
-    }
-    let folder = Path::new(kcs.get_program()).parent().unwrap().display();
-    shell.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
-    Run::of(shell.current_dir(env!("CARGO_MANIFEST_DIR")).arg(path), b"").ok()
-}
+use crate::support::Repo;
 
 #[tokio::test(flavor = "multi_thread")]
 async fn the_example_of_a_property_in_two_times_runs() {

@@ -4,13 +4,17 @@ mod commands;
 mod derived;
 mod merges;
 mod queries;
+mod relations;
 mod storage;
+
+use std::path::Path;
+use std::process::Command;
 
 use futures_util::TryStreamExt;
 use kcs::context::{Context, Dimension};
 use kcs::{Outcome, Pattern, Profile, State, Statements};
 
-use crate::support::{Line, Repo, quads, shown, tester};
+use crate::support::{Line, Repo, Run, quads, shown, tester};
 
 /// A repository with the dimensions `t`, `valid` and `lang`.
 async fn repo(profile: Profile) -> Repo {
@@ -20,6 +24,20 @@ async fn repo(profile: Profile) -> Repo {
         assert!(repo.repository.add_dimension(&dimension, tester()).await.unwrap());
     }
     repo
+}
+
+/// The output of a script of `examples/`, which calls `kcs` by name.
+fn script(repo: &Repo, path: &str) -> String {
+    let (kcs, mut shell) = (repo.command(&[]), Command::new("sh"));
+    for (name, value) in kcs.get_envs() {
+        match value {
+            Some(value) => shell.env(name, value),
+            None => shell.env_remove(name),
+        };
+    }
+    let folder = Path::new(kcs.get_program()).parent().unwrap().display();
+    shell.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
+    Run::of(shell.current_dir(env!("CARGO_MANIFEST_DIR")).arg(path), b"").ok()
 }
 
 impl Line {
