@@ -55,6 +55,18 @@ impl World {
         self
     }
 
+    /// The same values for those of some other dimensions that have the same names.
+    pub(crate) fn carried_to(&self, dimensions: &Dimensions) -> Result<Self> {
+        let mut points = BTreeMap::new();
+        for dimension in self.points.keys() {
+            if let Ok(namesake) = dimensions.get(dimension.name()) {
+                let point = self.get(dimension).map(|value| namesake.point(&value));
+                points.insert(namesake.clone(), point.transpose()?);
+            }
+        }
+        Ok(Self { points, is_timeless: self.is_timeless })
+    }
+
     /// All worlds that have its values.
     pub fn context(&self) -> Context {
         // One box is within the limits, and nothing else can fail.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use chrono::{DateTime, Utc};
 use indexmap::IndexMap;
 use oxrdf::{NamedNode, Term, Variable};
 use spargebra::Query;
@@ -42,6 +43,8 @@ pub struct Sparql {
     pub(super) bindings: IndexMap<Variable, Term>,
     pub(super) fetch: Option<Arc<dyn Fetch>>,
     pub(super) pushdown: bool,
+    /// What `NOW()` gives, in place of the present.
+    pub(crate) now: Option<DateTime<Utc>>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +59,6 @@ impl Sparql {
         Self::of(Body::Text(text.as_ref().into()))
     }
 
-    #[allow(dead_code, reason = "dynamic properties call it")]
     pub(crate) fn from_algebra(query: Query) -> Self {
         Self::of(Body::Algebra(Arc::new(query)))
     }
@@ -167,6 +169,7 @@ impl Sparql {
             bindings: IndexMap::new(),
             fetch: None,
             pushdown: true,
+            now: None,
         }
     }
 }

@@ -122,6 +122,10 @@ impl Answer {
 }
 
 impl Solutions {
+    pub(crate) fn new(variables: Arc<[Variable]>, rows: Stream<'static, Row>) -> Self {
+        Self { variables, rows }
+    }
+
     /// The variables that were selected, in order.
     pub fn variables(&self) -> &[Variable] {
         &self.variables

@@ -68,6 +68,10 @@ impl State {
         &self.branch
     }
 
+    pub(crate) fn repository(&self) -> super::Repository {
+        super::Repository { schema: self.schema.clone() }
+    }
+
     /// A revision that names it from any branch.
     pub fn revision(&self) -> Revision {
         Revision::from(self.uid).on(self.branch.clone())
@@ -118,6 +122,11 @@ impl State {
         let (mut tx, state) = self.read().await?;
         let pattern = Pattern::any().statements(statements);
         state.view().matching(&mut tx, &pattern).await?.graphs(&mut tx).await
+    }
+
+    /// At least the predicates of this state that are in some namespaces.
+    pub(crate) async fn predicates(&self, namespaces: &[&str]) -> Result<Vec<oxrdf::NamedNode>> {
+        crate::store::predicates::within(&mut self.read().await?.0, namespaces).await
     }
 
     /// Every lifetime, up to this state, of the statements that match a pattern.

@@ -25,6 +25,7 @@ pub(crate) mod locks;
 pub(crate) mod meta;
 pub(crate) mod places;
 mod pool;
+pub(crate) mod predicates;
 pub(crate) mod prefixes;
 pub(crate) mod probes;
 pub(crate) mod reads;

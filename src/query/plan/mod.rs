@@ -99,7 +99,11 @@ impl<'a> Planner<'a> {
             has_durations: None,
             contexts: None,
             now: Literal::new_typed_literal(
-                Utc::now().to_rfc3339_opts(SecondsFormat::Micros, true),
+                engine
+                    .request
+                    .now
+                    .unwrap_or_else(Utc::now)
+                    .to_rfc3339_opts(SecondsFormat::Micros, true),
                 xsd::DATE_TIME,
             ),
             names: 0,
