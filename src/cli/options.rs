@@ -79,7 +79,7 @@ pub(super) struct At {
 pub(super) struct WorldOption {
     /// Read in this world. A time that is left out is now, and any other dimension has any value
     #[arg(long, value_name = "DIM=VALUE,…")]
-    world: Option<String>,
+    pub(super) world: Option<String>,
 }
 
 impl WorldOption {

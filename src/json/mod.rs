@@ -3,6 +3,7 @@
 //! The JSON is stable. These functions are here for the `kcs` binary, and are not.
 
 mod access;
+mod dynamic;
 mod history;
 mod locks;
 mod proof;
@@ -10,6 +11,7 @@ mod statements;
 mod writes;
 
 pub use access::*;
+pub use dynamic::*;
 pub use history::*;
 pub use locks::*;
 pub use proof::*;

@@ -37,6 +37,7 @@ use tokio::net::TcpListener;
 use url::Url;
 
 use crate::access::User;
+use crate::dynamic::Evaluator;
 use crate::error::excerpt;
 use crate::{Database, Error, Result};
 use app::App;
@@ -50,6 +51,7 @@ pub struct Server {
     anyone: Option<User>,
     /// Without a slash at its end.
     public_url: Option<String>,
+    evaluator: Evaluator,
     largest_upload: usize,
     query_timeout: Duration,
     transaction_timeout: Duration,
@@ -62,6 +64,7 @@ impl Server {
             database,
             anyone: None,
             public_url: None,
+            evaluator: Evaluator::default(),
             largest_upload: 1 << 30,
             query_timeout: Duration::from_mins(5),
             transaction_timeout: Duration::from_mins(1),
@@ -83,6 +86,12 @@ impl Server {
             Error::invalid(format!("'{}' is not a URL such as https://kcs.example", excerpt(url)))
         })?;
         Ok(Self { public_url: Some(url.as_str().trim_end_matches('/').to_owned()), ..self })
+    }
+
+    /// Sets the limits, the worker and the folders for dynamic properties. The repositories that
+    /// expressions can read are always those of the caller.
+    pub fn evaluator(self, evaluator: Evaluator) -> Self {
+        Self { evaluator, ..self }
     }
 
     /// Sets how many bytes an upload may have, unpacked. The default is 1 GiB.

@@ -16,6 +16,8 @@ const MOST_READS: usize = 10;
 const MOST_WRITES: usize = 5;
 /// One holds the branch's lock while the next is made ready.
 const MOST_WRITES_TO_A_BRANCH: usize = 2;
+/// Each may take a processor, and as much memory as its limit.
+const MOST_EVALUATIONS: usize = 4;
 const MOST_REQUESTS: usize = 1024;
 const MOST_FOLLOWERS: usize = 256;
 
@@ -29,15 +31,16 @@ pub(super) struct Turns {
     followers: Arc<Semaphore>,
     reads: Arc<Semaphore>,
     writes: Arc<Semaphore>,
+    evaluations: Arc<Semaphore>,
     branches: Mutex<HashMap<(RepositoryName, BranchName), Weak<Semaphore>>>,
 }
 
 impl Default for Turns {
     fn default() -> Self {
-        let [requests, followers, reads, writes] =
-            [MOST_REQUESTS, MOST_FOLLOWERS, MOST_READS, MOST_WRITES]
+        let [requests, followers, reads, writes, evaluations] =
+            [MOST_REQUESTS, MOST_FOLLOWERS, MOST_READS, MOST_WRITES, MOST_EVALUATIONS]
                 .map(|n| Semaphore::new(n).into());
-        Self { requests, followers, reads, writes, branches: Mutex::default() }
+        Self { requests, followers, reads, writes, evaluations, branches: Mutex::default() }
     }
 }
 
@@ -56,6 +59,11 @@ impl Turns {
         wait(self.reads.clone(), READ_PATIENCE, "reads").await
     }
 
+    /// To be taken before the turn to read, so that those who wait for this keep out no reader.
+    pub(super) async fn evaluation(&self) -> Result<Turn> {
+        wait(self.evaluations.clone(), READ_PATIENCE, "evaluations").await
+    }
+
     pub(super) async fn write(
         &self,
         repository: &RepositoryName,
@@ -67,12 +75,13 @@ impl Turns {
     }
 
     /// How many of each kind are taken.
-    pub(super) fn taken(&self) -> [(&'static str, usize); 4] {
+    pub(super) fn taken(&self) -> [(&'static str, usize); 5] {
         [
             ("requests", MOST_REQUESTS - self.requests.available_permits()),
             ("followers", MOST_FOLLOWERS - self.followers.available_permits()),
             ("reads", MOST_READS - self.reads.available_permits()),
             ("writes", MOST_WRITES - self.writes.available_permits()),
+            ("evaluations", MOST_EVALUATIONS - self.evaluations.available_permits()),
         ]
     }
 

@@ -12,6 +12,7 @@ use serde_json::json;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing_subscriber::EnvFilter;
 
+use crate::cli::dynamic::Serving;
 use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::output::notify;
 use crate::cli::session::Session;
@@ -42,6 +43,8 @@ pub(in crate::cli) struct Serve {
     /// How long an RDF4J transaction may be idle [default: 60]
     #[arg(long, env = "KCS_TRANSACTION_TIMEOUT", value_name = "SECONDS", value_parser = parse_seconds)]
     transaction_timeout: Option<Duration>,
+    #[command(flatten)]
+    evaluations: Serving,
     /// How to write the log to standard error; KCS_LOG sets its level
     #[allow(clippy::doc_markdown)]
     #[arg(long, env = "KCS_LOG_FORMAT", default_value = "text", value_name = "FORMAT")]
@@ -63,6 +66,7 @@ impl Serve {
         }
         let database = session.database().await?;
         let mut server = Server::new(database.clone())
+            .evaluator(self.evaluations.evaluator()?)
             .when(
                 self.max_upload.map(|size| (size as usize).saturating_mul(1 << 20)),
                 Server::largest_upload,

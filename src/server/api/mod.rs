@@ -5,6 +5,7 @@
 mod access;
 mod contexts;
 mod description;
+mod dynamic;
 mod edits;
 mod feed;
 mod locks;
@@ -36,6 +37,7 @@ pub(super) fn routes() -> Routes {
     let parts = [
         repositories::routes(),
         reads::routes(),
+        dynamic::routes(),
         feed::routes(),
         writes::routes(),
         edits::routes(),
