@@ -3,6 +3,7 @@
 use oxrdf::{GraphName, GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNode, Quad};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use sha2::{Digest, Sha256};
+use uuid::Uuid;
 
 use super::vocabulary::HISTORY_GRAPH;
 use super::{LabelName, Prefixes};
@@ -85,8 +86,8 @@ pub(crate) fn version(label: &LabelName) -> NamedNode {
 
 /// The name for a new note on a statement. It is the same on every branch, so that a merge sees
 /// two values of one property, and not two notes.
-pub(crate) fn note(quad: &Quad) -> NamedNode {
-    let digest = Sha256::digest(quad.to_string());
+pub(crate) fn note(quad: &Quad, salt: Uuid) -> NamedNode {
+    let digest = Sha256::digest(format!("{salt} {quad}"));
     let half = u128::from_be_bytes(std::array::from_fn(|index| digest[index]));
     NamedNode::new_unchecked(format!("urn:kcs:about:{half:032x}"))
 }

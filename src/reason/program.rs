@@ -126,6 +126,8 @@ pub(crate) struct Program {
     pub(super) axioms: Vec<IdTriple>,
     /// The ids of `rdf:_1`, `rdf:_2` and so on.
     membership: FxHashSet<TermId>,
+    /// The predicates that nothing is concluded with.
+    pub(super) barred: Vec<TermId>,
 }
 
 impl Program {
@@ -151,7 +153,14 @@ impl Program {
                 .collect(),
             axioms: axioms.iter().map(|rule| Bindings::NONE.fill(&rule.conclusion)).collect(),
             membership: membership.into_iter().collect(),
+            barred: Vec::new(),
         }
+    }
+
+    /// Concludes nothing that has one of these predicates, and so nothing that would follow from that.
+    pub(crate) fn barring(mut self, barred: Vec<TermId>) -> Self {
+        self.axioms.retain(|[_, predicate, _]| !barred.contains(predicate));
+        Self { barred, ..self }
     }
 
     /// Whether no guard has failed yet.

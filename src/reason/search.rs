@@ -72,7 +72,11 @@ impl<'a> Search<'a> {
                 let conclusion @ [subject, predicate, _] = bindings.fill(&plan.rule.conclusion);
                 let is_rdf =
                     subject.kind() != TermKind::Literal && predicate.kind() == TermKind::Iri;
-                if is_rdf { found(search, conclusion, worlds) } else { Continue(()) }
+                if is_rdf && !search.program.barred.contains(&predicate) {
+                    found(search, conclusion, worlds)
+                } else {
+                    Continue(())
+                }
             })
         })
     }
@@ -85,6 +89,9 @@ impl<'a> Search<'a> {
         premises: Premises,
         mut found: impl FnMut(&mut Self, &'a Plan, &Bindings, &Context) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
+        if self.program.barred.contains(&goal.0[1]) {
+            return Continue(());
+        }
         let wanted_before = self.wanted.len();
         let mut plans = self.program.backward.iter();
         let flow = plans.try_for_each(|plan| {

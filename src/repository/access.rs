@@ -10,17 +10,18 @@ use crate::{Error, ErrorKind, Result};
 impl Repository {
     /// The repository as the rules leave it to a user, and their role, which is for the caller to
     /// enforce. For a user without a role, there is no such repository.
+    ///
+    /// Its branches and states read as if what is hidden had never been there, and its writes fail
+    /// with [`ErrorKind::Forbidden`] if they would change what is protected. It keeps to the rules of
+    /// this moment, so open it anew for each piece of work.
     pub async fn open_for(&self, user: &User) -> Result<(Self, Role)> {
         let (role, rights) = standing(&self.schema, user).await?;
-        Ok((self.restricted(&rights)?, role))
+        Ok((self.restricted(rights), role))
     }
 
     /// The repository as these rights leave it.
-    pub(super) fn restricted(&self, rights: &Rights) -> Result<Self> {
-        if *rights == Rights::default() {
-            return Ok(self.clone());
-        }
-        Err(Error::new(ErrorKind::Forbidden, "only admins can use a repository that has rules"))
+    pub(super) fn restricted(&self, rights: Rights) -> Self {
+        Self { schema: self.schema.bound_by(rights) }
     }
 
     /// Who has which role, by name.
@@ -54,19 +55,19 @@ impl Repository {
         grants::rules(&mut self.schema.begin(Access::Read).await?, &users).await
     }
 
-    /// Stores a rule, in place of any with the same effect and scope.
+    /// Stores a rule, in place of any with the same effect and scope. It waits for open writes.
     pub async fn set_access_rule(&self, rule: &Rule) -> Result<()> {
         let users = users::all(self.schema.pool()).await?;
         let ids = rule.exceptions.iter().map(|name| Ok(named(&users, name)?.id));
         let ids = ids.collect::<Result<Vec<_>>>()?;
-        let mut tx = self.schema.begin(Access::Write).await?;
+        let mut tx = self.schema.begin(Access::Exclusive).await?;
         grants::set_rule(&mut tx, rule, &ids).await?;
         tx.commit().await
     }
 
     /// Removes the rule with this effect and scope.
     pub async fn remove_access_rule(&self, effect: Effect, scope: &Scope) -> Result<()> {
-        let mut tx = self.schema.begin(Access::Write).await?;
+        let mut tx = self.schema.begin(Access::Exclusive).await?;
         if grants::remove_rule(&mut tx, effect, scope).await? {
             return tx.commit().await;
         }
@@ -79,6 +80,9 @@ impl WriteOptions {
     /// Another repository, to import from. The user must be allowed to read all of it, since what
     /// is imported must not depend on who happened to make the update.
     pub(super) async fn reach(&self, from: &Schema, name: &RepositoryName) -> Result<Schema> {
+        if self.caller.is_none() {
+            from.require_unbound("import from another repository anonymously")?;
+        }
         let other = from.sibling(name).await?;
         if let Some(user) = &self.caller
             && standing(&other, user).await?.1.hides_any()

@@ -24,7 +24,7 @@ impl Repository {
             return Ok(None);
         };
         let (role, rights) = judge(&self.schema, &user, standing).await?;
-        let repository = self.restricted(&rights)?;
+        let repository = self.restricted(rights);
         let head = State::of(&repository.schema, branch, branch_created, head);
         Ok(Some(Admitted { user, repository, role, head }))
     }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::apply::ChangeSet;
 use super::blank_labels::{FreshLabels, is_random};
 use super::inference::Derived;
-use super::{Branch, Stream, WriteOptions};
+use super::{Branch, Stream, WriteOptions, audiences, locks};
 use crate::context::{Context, World};
 use crate::formats::check_quad;
 use crate::model::{
@@ -34,7 +34,7 @@ const MOST_PENDING: usize = 100_000;
 pub struct Batch {
     pub(super) tx: Tx,
     pub(super) branch: Lineage,
-    /// The state being written.
+    /// The state being written, as the access rules leave it to the user.
     pub(super) next: View,
     pub(super) counts: Counts,
     pub(super) warnings: Vec<String>,
@@ -69,14 +69,19 @@ impl Batch {
         options.check()?;
         let is_reinit = kind == UpdateKind::Reinit;
         let schema = branch.schema.clone();
+        if kind == UpdateKind::Configure {
+            schema.require_unbound("change what is derived")?;
+        }
+        audiences::catch_up(&schema).await?;
         let mut tx =
             schema.begin(if is_reinit { Access::Exclusive } else { Access::Write }).await?;
         let mut branch = Lineage::lock(&mut tx, &branch.name).await?;
         options.check_key(&mut tx, branch.id()).await?;
         options.check_head(branch.head())?;
+        audiences::follow(&mut tx, &branch).await?;
         let mut wiped = None;
         if is_reinit {
-            super::locks::surrender_all(&mut tx, &branch, &options.user).await?;
+            locks::surrender_all(&mut tx, &branch, &options.user).await?;
             let (_, last_time) = updates::clock(&mut tx, &branch.view(branch.head())).await?;
             wiped = Some(history::wipe(&mut tx, &branch).await?).zip(last_time);
             branch = Lineage::load(&mut tx, &branch.name).await?;

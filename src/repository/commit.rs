@@ -22,6 +22,7 @@ impl Batch {
         if self.rounds.max(self.derived.rounds) > 1 || self.may_have_shifted_derived_rows() {
             self.squash().await?;
         }
+        self.honour_rules().await?;
         self.honour_locks().await?;
         self.check_notes().await?;
         let has_new_setup = self.derived.setup != self.derived.stored_setup;
@@ -36,6 +37,7 @@ impl Batch {
             rows::discard(&mut self.tx, &self.next).await?;
             self.derived = Derived::default();
         }
+        self.settle_audience(changed).await?;
         let head = if changed { self.next.uid() } else { before.uid() };
         if let Some((_, clock)) = &self.merged {
             // A merge that changes nothing has found that the head includes the source already.

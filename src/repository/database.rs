@@ -113,6 +113,7 @@ impl Repository {
 
     /// Everything that has changed the past, newest first.
     pub async fn audit(&self) -> Result<Vec<AuditEntry>> {
+        self.schema.require_unbound("read the audit log")?;
         audit::list(&mut self.schema.begin(Access::Read).await?).await
     }
 }

@@ -23,6 +23,7 @@ impl Repository {
     pub fn dump(&self) -> Stream<'static, Vec<u8>> {
         let schema = self.schema.clone();
         Box::pin(try_stream! {
+            schema.require_unbound("dump the repository")?;
             // A backup job that is pointed at the wrong database must not succeed.
             if schema.is_unborn().await? {
                 Err(schema.missing())?;

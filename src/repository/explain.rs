@@ -187,7 +187,7 @@ async fn prove(
     let Some(world) = witness(tx, state, goal, within).await? else { return Ok(None) };
     let state = &state.in_world(tx, &world).await?;
     let (program, limit) =
-        (compile(tx, &setup.settings, false).await?, setup.settings.inference_limit);
+        (compile(tx, &setup.settings, state.lens(), false).await?, setup.settings.inference_limit);
     let derivations = reason::serve(tx, state, move |store| {
         Reasoner::on_store(program, store, limit).prove(goal)
     })

@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::reason::{self, Delta, Program, Reasoner};
 use crate::store::setups::{OntologyId, Setup};
-use crate::store::{TermSet, Tx, dictionary, rows, statistics};
+use crate::store::{Lens, TermSet, Tx, View, dictionary, rows, statistics};
 use crate::task::blocking;
 use crate::{ErrorKind, Result};
 
@@ -129,29 +129,15 @@ impl Batch {
         }
         self.derived.rounds += 1;
         self.follow_imports(&mut backlog).await?;
-        let is_large = backlog.touched.len() > SMALL_CHANGE
-            && backlog.touched.len() as u64
-                > statistics::estimated_statements(&mut self.tx).await? / 20;
-        let Delta { born, died } = match self.derived.setup.settings.infers() {
-            false if backlog.is_everything => {
-                Delta::between(self.triples(Statements::Inferred).await?, Vec::new())
-            }
-            true if backlog.is_everything || is_large => self.infer_everything().await?,
-            true if !backlog.touched.is_empty() => match self.infer_from(backlog).await {
-                // Withdrawing much can be more work than starting over.
-                Err(error) if error.kind() == ErrorKind::Limit && self.counts.removed > 0 => {
-                    self.infer_everything().await?
-                }
-                delta => delta?,
-            },
-            _ => return Ok(()),
-        };
+        let Delta { born, died } =
+            infer(&mut self.tx, &self.next.whole(), &self.derived.setup, backlog).await?;
         let born: Vec<_> = born
             .into_iter()
             .map(|(triple, worlds)| (IdQuad::in_default_graph(triple), worlds))
             .collect();
         let died: Vec<_> = died.into_iter().map(IdQuad::in_default_graph).collect();
-        self.write_derived(Origin::Inferred, &born, &died).await
+        self.write_derived(Origin::Inferred, &born, &died).await?;
+        self.derive_for_audience().await
     }
 
     pub(super) async fn write_derived(
@@ -160,7 +146,7 @@ impl Batch {
         born: &[(IdQuad, Context)],
         died: &[IdQuad],
     ) -> Result<()> {
-        rows::end(&mut self.tx, &self.next, origin, died).await?;
+        rows::end(&mut self.tx, &self.next.whole(), origin, died).await?;
         rows::append_in(&mut self.tx, &self.next, origin, born).await?;
         let counts = if origin == Origin::Inferred {
             &mut self.derived.inferred
@@ -172,44 +158,74 @@ impl Batch {
         self.note_survivors(born);
         Ok(())
     }
+}
 
-    async fn infer_from(&mut self, Backlog { touched, lost, .. }: Backlog) -> Result<Delta> {
-        let program = compile(&mut self.tx, &self.derived.setup.settings, true).await?;
-        let touched: Vec<_> = touched.iter().map(|quad| quad.triple()).collect();
-        let limit = self.limit_for(touched.len());
-        let mut delta = reason::serve(&mut self.tx, &self.next, move |store| {
-            Reasoner::on_store(program, store, limit).catch_up(touched, lost)
-        })
-        .await?;
-        delta.born.sort_unstable();
-        Ok(delta)
-    }
-
-    /// Computes the closure in memory, and compares it with what is stored.
-    async fn infer_everything(&mut self) -> Result<Delta> {
-        let program = compile(&mut self.tx, &self.derived.setup.settings, true).await?;
-        let mut asserted = self.triples(Statements::Explicit).await?;
-        if !self.derived.setup.ontologies.is_empty() {
-            asserted.extend(self.triples(Statements::Imported).await?);
+/// How the inferences that a state has must change, to follow from its asserted statements again.
+pub(super) async fn infer(
+    tx: &mut Tx,
+    state: &View,
+    setup: &Setup,
+    backlog: Backlog,
+) -> Result<Delta> {
+    let is_large = backlog.touched.len() > SMALL_CHANGE
+        && backlog.touched.len() as u64 > statistics::estimated_statements(tx).await? / 20;
+    let withdraws = !backlog.lost.is_empty();
+    match setup.settings.infers() {
+        false if backlog.is_everything => {
+            Ok(Delta::between(triples(tx, state, Statements::Inferred).await?, Vec::new()))
         }
-        let stored = self.triples(Statements::Inferred).await?;
-        let limit = self.limit_for(asserted.len()).saturating_add(stored.len() as u64);
-        blocking(move || {
-            let inferred = Reasoner::in_memory(program, &asserted, limit)?.1.born;
-            drop(asserted);
-            Ok(Delta::between(stored, inferred))
-        })
-        .await
+        true if backlog.is_everything || is_large => infer_everything(tx, state, setup).await,
+        true if !backlog.touched.is_empty() => {
+            match infer_from(tx, state, &setup.settings, backlog).await {
+                // Withdrawing much can be more work than starting over.
+                Err(error) if error.kind() == ErrorKind::Limit && withdraws => {
+                    infer_everything(tx, state, setup).await
+                }
+                delta => delta,
+            }
+        }
+        _ => Ok(Delta::default()),
     }
+}
 
-    fn limit_for(&self, asserted: usize) -> u64 {
-        inference_limit(&self.derived.setup.settings, asserted)
-    }
+async fn infer_from(
+    tx: &mut Tx,
+    state: &View,
+    settings: &Settings,
+    Backlog { touched, lost, .. }: Backlog,
+) -> Result<Delta> {
+    let program = compile(tx, settings, state.lens(), true).await?;
+    let touched: Vec<_> = touched.iter().map(|quad| quad.triple()).collect();
+    let limit = inference_limit(settings, touched.len());
+    let mut delta = reason::serve(tx, state, move |store| {
+        Reasoner::on_store(program, store, limit).catch_up(touched, lost)
+    })
+    .await?;
+    delta.born.sort_unstable();
+    Ok(delta)
+}
 
-    async fn triples(&mut self, statements: Statements) -> Result<Vec<Held>> {
-        let rows = self.next.visible().of(statements).ids_with_contexts(&mut self.tx).await?;
-        Ok(rows.into_iter().map(|(quad, context)| (quad.triple(), context)).collect())
+/// Computes the closure in memory, and compares it with what is stored.
+async fn infer_everything(tx: &mut Tx, state: &View, setup: &Setup) -> Result<Delta> {
+    let program = compile(tx, &setup.settings, state.lens(), true).await?;
+    let mut asserted = triples(tx, state, Statements::Explicit).await?;
+    if !setup.ontologies.is_empty() {
+        asserted.extend(triples(tx, state, Statements::Imported).await?);
     }
+    let stored = triples(tx, state, Statements::Inferred).await?;
+    let limit =
+        inference_limit(&setup.settings, asserted.len()).saturating_add(stored.len() as u64);
+    blocking(move || {
+        let inferred = Reasoner::in_memory(program, &asserted, limit)?.1.born;
+        drop(asserted);
+        Ok(Delta::between(stored, inferred))
+    })
+    .await
+}
+
+async fn triples(tx: &mut Tx, state: &View, statements: Statements) -> Result<Vec<Held>> {
+    let rows = state.visible().of(statements).ids_with_contexts(tx).await?;
+    Ok(rows.into_iter().map(|(quad, context)| (quad.triple(), context)).collect())
 }
 
 /// How many statements may be inferred when so many are asserted.
@@ -226,7 +242,12 @@ pub(crate) fn parse_rules(settings: &Settings) -> Result<Vec<Rule<Term>>> {
 
 /// The settings' rules over the dictionary's ids. Their terms are stored if `may_write`; otherwise
 /// one that is missing gets an id that matches nothing.
-pub(super) async fn compile(tx: &mut Tx, settings: &Settings, may_write: bool) -> Result<Program> {
+pub(super) async fn compile(
+    tx: &mut Tx,
+    settings: &Settings,
+    lens: &Lens,
+    may_write: bool,
+) -> Result<Program> {
     let rules = parse_rules(settings)?;
     let mut terms = TermSet::default();
     let provisional: HashMap<_, _> = rules
@@ -246,5 +267,7 @@ pub(super) async fn compile(tx: &mut Tx, settings: &Settings, may_write: bool) -
     } else {
         Vec::<TermId>::new()
     };
-    Ok(Program::new(&rules.iter().map(|rule| rule.map(id)).collect::<Vec<_>>(), membership))
+    let rules: Vec<_> = rules.iter().map(|rule| rule.map(id)).collect();
+    let barred = lens.barred_predicates(tx).await?;
+    Ok(Program::new(&rules, membership).barring(barred))
 }

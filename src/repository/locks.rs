@@ -2,6 +2,7 @@
 
 use async_stream::try_stream;
 
+use super::protection::refuse_protected;
 use super::{Batch, Branch, Stream, WriteOptions};
 use crate::error::excerpt;
 use crate::model::{AuditAction, Lock, Losses, Pattern, Statements};
@@ -20,6 +21,7 @@ impl Branch {
     pub async fn lock(&self, pattern: Pattern, options: WriteOptions) -> Result<u64> {
         let (mut tx, branch) = self.queue(&options).await?;
         let rows = lockable(&mut tx, &branch, &pattern).await?;
+        refuse_protected(&mut tx, &branch, &rows).await?;
         refuse_foreign(&mut tx, &branch, &Locks::of(&branch).on(&rows), &options.user).await?;
         let count = locks::add(&mut tx, &branch, &rows, &options.user, &options.message).await?;
         if count == 0 && rows.count(&mut tx).await? == 0 {

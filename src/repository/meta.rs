@@ -207,7 +207,7 @@ impl Batch {
         if let Some(part) = frame.into_iter().find(|part| part.graph_name == META_GRAPH.into()) {
             return Ok(part.subject);
         }
-        let note = note(quad);
+        let note = note(quad, meta::salt(&mut self.tx).await?);
         let graph = match &quad.graph_name {
             GraphName::NamedNode(iri) => Some(iri.into()),
             GraphName::BlankNode(blank) => Some(blank.into()),

@@ -69,11 +69,12 @@ impl Batch {
         if before.is_empty() && held.is_empty() {
             return Ok(());
         }
-        let [explicit, stored] = [Statements::Explicit, Statements::Imported]
-            .map(|origin| self.next.visible().of(origin));
+        let next = self.next.whole();
+        let [explicit, stored] =
+            [Statements::Explicit, Statements::Imported].map(|origin| next.visible().of(origin));
         let is_whole = backlog.is_everything || may_have_moved || *held != before;
         let only = (!is_whole).then_some(&backlog.touched[..]);
-        let offered = Holdings::of(tx, &self.next, held).await?.statements(tx, only).await?;
+        let offered = Holdings::of(tx, &next, held).await?.statements(tx, only).await?;
         let stored = match only {
             Some(touched) => stored.among(tx, touched).await?,
             None => stored.ids_with_contexts(tx).await?,
@@ -119,8 +120,14 @@ impl Batch {
     async fn resolve_imports(&mut self, rereads: bool) -> Result<Vec<OntologyId>> {
         let mut held = setups::ontologies(&mut self.tx, &self.derived.borrowed).await?;
         held.extend(setups::ontologies(&mut self.tx, &self.derived.setup.ontologies).await?);
-        let (mut walk, mut ids) = (Walk::from(&mut self.tx, &self.next).await?, Vec::new());
+        let (mut walk, mut ids) = (Walk::from(&mut self.tx, &self.next.whole()).await?, Vec::new());
+        let mut in_sight = None;
+        if self.next.lens().hides_any() {
+            in_sight =
+                Some(Walk::from(&mut self.tx, &self.next).await?.reach(&mut self.tx, &[]).await?);
+        }
         while let Some(iri) = walk.next() {
+            let warnings = self.warnings.len();
             if walk.len() > MOST_ONTOLOGIES {
                 return Err(Error::limit(format!(
                     "more ontologies are imported than the limit of {MOST_ONTOLOGIES}"
@@ -143,6 +150,10 @@ impl Batch {
                         ));
                     }
                 }
+            }
+            // A warning must not tell what a hidden statement imports.
+            if in_sight.as_ref().is_some_and(|seen| seen.iter().all(|(other, _)| *other != iri)) {
+                self.warnings.truncate(warnings);
             }
             if let Some(id) = id {
                 walk.enter(&mut self.tx, id).await?;

@@ -11,9 +11,9 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::time::Instant;
 
 use super::resolve::Resolved;
-use super::{Answer, Batch, State, Stream};
+use super::{Answer, Batch, State, Stream, audiences};
 use crate::context::{Context, World};
-use crate::model::{BranchName, Revision};
+use crate::model::{Anchor, BranchName, Revision};
 use crate::query::{Engine, Form, Revisions, Snapshot, Sparql, gather, row_weight};
 use crate::store::solutions::Row;
 use crate::store::{Link, Tx, Worlds};
@@ -50,6 +50,8 @@ impl State {
 
     /// How a query is divided between PostgreSQL and `kcs`, with the SQL. Parts of it may be run.
     pub async fn explain_query(&self, query: impl Into<Sparql>) -> Result<String> {
+        // The SQL shows which terms the dictionary has.
+        self.schema.require_unbound("see how a query is run")?;
         let explain = |engine: &Engine, text: &mpsc::Sender<_>| {
             text.blocking_send(engine.explain()?).map_err(Error::invalid)
         };
@@ -62,8 +64,11 @@ impl State {
         request: Sparql,
         work: impl FnOnce(&Engine, &mpsc::Sender<T>) -> Result<()> + Send + 'static,
     ) -> Stream<'static, T> {
-        let (this, deadline) = (self.clone(), Deadline::after(request.timeout));
+        let this = self.clone();
         Box::pin(try_stream! {
+            // Outside the limit, or a large first closure would never be finished.
+            audiences::catch_up(&this.schema).await?;
+            let deadline = Deadline::after(request.timeout);
             let (mut tx, watch) = deadline.bound(this.schema.begin_watched(request.timeout)).await?;
             let world = this.world().cloned().unwrap_or_default();
             let home = async { this.resolve(&mut tx).await?.in_world(&mut tx, &world).await?.snapshot(&mut tx).await };
@@ -154,6 +159,11 @@ impl Revisions for OtherStates {
     ) -> BoxFuture<'_, Result<Snapshot>> {
         Box::pin(async move {
             let mut state = Resolved::revision(tx, &branch, &revision).await?;
+            if matches!(revision.anchor, Anchor::Head) && revision.back == 0 {
+                // The head may have moved since the request began.
+                state.uid = audiences::reached(tx, &state.view()).await?.unwrap_or(state.uid);
+            }
+            audiences::require(tx, &state.view()).await?;
             state.branch.worlds = self.0.clone();
             state.snapshot(tx).await
         })

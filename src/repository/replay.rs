@@ -21,6 +21,7 @@ impl Repository {
     /// Checks the store's invariants, beside running writers. Lists up to 20 faults of each kind
     /// for each branch.
     pub async fn verify(&self) -> Result<Vec<Fault>> {
+        self.schema.require_unbound("verify the repository")?;
         let mut tx = self.schema.begin(Access::Read).await?;
         let mut faults = verify::faults(&mut tx).await?;
         if verify::are_contexts_sound(&faults) {
@@ -154,7 +155,8 @@ async fn states(tx: &mut Tx, branch: &Lineage, first: Uid) -> Result<Vec<(Uid, O
     Ok(states)
 }
 
-async fn expected_periods(
+/// What follows from the branch's asserted statements from a state on, as if born in it at the earliest.
+pub(super) async fn expected_periods(
     tx: &mut Tx,
     branch: &Lineage,
     first: Uid,
@@ -168,7 +170,8 @@ async fn expected_periods(
         }
         if !known[&id].has_rules_of(&current) {
             current = known[&id].clone();
-            steps.entry(uid).or_default().1 = Some(compile(tx, &current, may_write).await?);
+            steps.entry(uid).or_default().1 =
+                Some(compile(tx, &current, &branch.lens, may_write).await?);
         }
     }
     if steps.is_empty() {

@@ -7,7 +7,7 @@ use oxrdf::{GraphName, Quad};
 
 use super::record::is_of_history;
 use super::resolve::Resolved;
-use super::{Diff, Stream};
+use super::{Diff, Stream, audiences};
 use crate::context::{Context, World};
 use crate::model::{
     Blame, BranchName, Lifetime, Pattern, Revision, Statements, Uid, Update, UpdateKind,
@@ -203,6 +203,7 @@ impl State {
 
     /// Begins a read in all worlds.
     pub(super) async fn read_whole(&self) -> Result<(Tx, Resolved)> {
+        audiences::catch_up(&self.schema).await?;
         let mut tx = self.schema.begin(Access::Read).await?;
         let state = self.resolve(&mut tx).await?;
         Ok((tx, state))
@@ -218,6 +219,8 @@ impl State {
             );
             return Err(Error::new(ErrorKind::Removed, message));
         }
-        Resolved::uid(tx, branch, self.uid).await
+        let state = Resolved::uid(tx, branch, self.uid).await?;
+        audiences::require(tx, &state.view()).await?;
+        Ok(state)
     }
 }

@@ -17,6 +17,7 @@ impl Repository {
     }
 
     async fn set_views_readable(&self, role: &str, is_readable: bool) -> Result<()> {
+        self.schema.require_unbound("say who reads the views")?;
         let mut tx = self.schema.begin(Access::Write).await?;
         views::set_readable(&mut tx, role, is_readable).await?;
         tx.commit().await

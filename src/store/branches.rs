@@ -5,7 +5,7 @@ use chrono::{DateTime, Utc};
 use super::setups::{self, SetupId};
 use super::sql::{Tx, sql};
 use super::view::{BranchId, Segment, View};
-use super::{Worlds, ancestry};
+use super::{Lens, Worlds, ancestry};
 use crate::model::{BranchInfo, BranchName, Provenance, Uid};
 use crate::{Error, ErrorKind, Result};
 
@@ -31,6 +31,8 @@ pub(crate) struct Lineage {
     pub(super) has_gaps: bool,
     /// What its views look at: every world, until some are chosen.
     pub(crate) worlds: Worlds,
+    /// What the access rules leave of them to the transaction's user.
+    pub(crate) lens: Lens,
     ancestors: Vec<Segment>,
     own: Segment,
 }
@@ -39,6 +41,7 @@ impl Lineage {
     pub(crate) async fn find(tx: &mut Tx, name: &BranchName) -> Result<Option<Self>> {
         let mut chain: Vec<Link> =
             sql(include_str!("../../sql/lineage.sql")).bind(name).prepared().all(tx).await?;
+        let lens = Lens::load(tx).await?;
         let segment = |(branch, _, fork, through, ..): Link| Segment { branch, fork, through };
         Ok(chain.pop().map(|own @ (_, created, .., setup, has_gaps, has_dimensions)| Self {
             name: name.clone(),
@@ -46,6 +49,7 @@ impl Lineage {
             setup,
             has_gaps,
             worlds: if has_dimensions { Worlds::All } else { Worlds::Only },
+            lens,
             ancestors: chain.into_iter().map(segment).collect(),
             own: segment(own),
         }))
@@ -83,7 +87,7 @@ impl Lineage {
     }
 
     pub(crate) fn view(&self, uid: Uid) -> View {
-        View::new(&self.ancestors, self.own, uid, self.worlds.clone())
+        View::new(&self.ancestors, self.own, uid, self.worlds.clone(), self.lens.clone())
     }
 }
 

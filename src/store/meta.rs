@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNodeRef, TermRef};
+use uuid::Uuid;
 
 use super::branches::Lineage;
 use super::relation::{array, term_condition};
@@ -207,6 +208,11 @@ impl Relation {
             .map(|place| format!("EXISTS (SELECT FROM {self} r WHERE {place} = {id})"));
         sql(format!("SELECT {}", places.join(" OR "))).value(tx).await
     }
+}
+
+/// The repository's secret part of the names of notes.
+pub(crate) async fn salt(tx: &mut Tx) -> Result<Uuid> {
+    sql("SELECT salt FROM repo.branches WHERE name = 'main'").value(tx).await
 }
 
 /// Whether the dictionary has the term that every note needs.

@@ -4,6 +4,7 @@
 
 pub(crate) mod access;
 pub(crate) mod ancestry;
+pub(crate) mod audiences;
 pub(crate) mod audit;
 pub(crate) mod branches;
 pub(crate) mod bulk;
@@ -20,6 +21,7 @@ mod failure;
 pub(crate) mod gaps;
 pub(crate) mod history;
 pub(crate) mod labels;
+mod lens;
 mod link;
 pub(crate) mod locks;
 pub(crate) mod meta;
@@ -47,6 +49,7 @@ pub(crate) mod views;
 mod watch;
 mod worlds;
 
+pub(crate) use lens::Lens;
 pub(crate) use link::Link;
 pub(crate) use pool::Pool;
 pub(crate) use relation::Relation;

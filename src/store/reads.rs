@@ -145,9 +145,18 @@ impl Relation {
         tx: &'a mut Tx,
         branch: &Lineage,
     ) -> BoxStream<'a, Result<Blame>> {
+        let mut updates = branch.lens.updates();
+        if branch.lens.hides_any() {
+            // Each is counted once, and not for each of its rows.
+            updates = format!(
+                "(WITH counted AS MATERIALIZED (
+                      SELECT * FROM {updates} u WHERE (branch, uid) IN (SELECT branch, born FROM {self} r))
+                  SELECT * FROM counted)"
+            );
+        }
         Decode {
             extra: &format!(", q.origin, {}", updates::columns(branch)),
-            joins: "LEFT JOIN repo.updates u ON (u.branch, u.uid) = (q.branch, q.born)",
+            joins: &format!("LEFT JOIN {updates} u ON (u.branch, u.uid) = (q.branch, q.born)"),
             order: &format!("{BY_PROPERTY}, {BY_OBJECT}, q.origin"),
             by_index: false,
         }

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use super::failure::explain;
 use super::sql::{Tx, sql};
-use super::{Pool, Watch};
+use super::{Pool, Watch, audiences};
+use crate::access::Rights;
 use crate::model::RepositoryName;
 use crate::{Error, ErrorKind, Result};
 
@@ -19,6 +20,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0004_locks.sql"),
     include_str!("../../migrations/0005_access.sql"),
     include_str!("../../migrations/0006_views.sql"),
+    include_str!("../../migrations/0007_audiences.sql"),
 ];
 
 pub(crate) const FORMAT: usize = MIGRATIONS.len();
@@ -41,7 +43,7 @@ pub(crate) enum Access {
     Read,
     /// Writes beside other writers. Waits for history control.
     Write,
-    /// Changes the past. Waits for all writers, and keeps them out.
+    /// Changes the past, or the access rules. Waits for all writers, and keeps them out.
     Exclusive,
 }
 
@@ -53,6 +55,8 @@ pub(crate) struct Schema {
     qualifier: Arc<str>,
     /// False until the schema is seen: the default repository is opened before it is created.
     is_known: Arc<AtomicBool>,
+    /// What the rules keep from the user of its transactions, if anything.
+    rights: Option<Arc<Rights>>,
 }
 
 impl Schema {
@@ -62,7 +66,27 @@ impl Schema {
             name: name.clone(),
             qualifier: format!("\"kcs_{name}\".").into(),
             is_known: Arc::default(),
+            rights: None,
         }
+    }
+
+    pub(crate) fn bound_by(&self, rights: Rights) -> Self {
+        Self { rights: (rights != Rights::default()).then(|| rights.into()), ..self.clone() }
+    }
+
+    pub(crate) fn hides_any(&self) -> bool {
+        self.rights.as_ref().is_some_and(|rights| rights.hides_any())
+    }
+
+    /// Refuses what rules could not be applied to.
+    pub(crate) fn require_unbound(&self, deed: &str) -> Result<()> {
+        if self.rights.is_none() {
+            return Ok(());
+        }
+        Err(Error::new(
+            ErrorKind::Forbidden,
+            format!("a user whom access rules bind cannot {deed}"),
+        ))
     }
 
     pub(crate) async fn list(pool: &Pool) -> Result<Vec<RepositoryName>> {
@@ -119,6 +143,9 @@ impl Schema {
     /// A default repository that is not there yet is created inside it: for real if it writes, so that a
     /// write that fails leaves nothing, and as temporary tables if it only reads.
     pub(crate) async fn begin(&self, access: Access) -> Result<Tx> {
+        if access == Access::Exclusive {
+            self.require_unbound("change the past or the rules")?;
+        }
         let is_missing = self.is_unborn().await?;
         if access == Access::Read {
             return if is_missing {
@@ -133,6 +160,9 @@ impl Schema {
         }
         let mode = if access == Access::Write { "ROW SHARE" } else { "EXCLUSIVE" };
         tx.run(&format!("LOCK TABLE repo.branches IN {mode} MODE")).await?;
+        if access == Access::Exclusive {
+            audiences::forget(&mut tx).await?;
+        }
         Ok(tx)
     }
 
@@ -218,7 +248,8 @@ impl Schema {
     }
 
     async fn transaction(&self, begin: &str) -> Result<Tx> {
-        Ok(Tx::new(self.pool.begin(begin).await?, self.qualifier.clone()))
+        Ok(Tx::new(self.pool.begin(begin).await?, self.qualifier.clone())
+            .bound_by(self.rights.clone()))
     }
 
     async fn stand_in(&self) -> Result<Tx> {

@@ -16,17 +16,33 @@ use sqlx::{
 
 use super::failure::explain;
 use crate::Result;
+use crate::access::Rights;
 use crate::model::{IdQuad, IdTriple};
 
 /// A transaction in one repository. Dropping it rolls it back.
 pub(crate) struct Tx {
     inner: Transaction<'static, Postgres>,
     qualifier: Arc<str>,
+    /// What the rules keep from its user, if anything.
+    rights: Option<Arc<Rights>>,
 }
 
 impl Tx {
     pub(super) fn new(inner: Transaction<'static, Postgres>, qualifier: Arc<str>) -> Self {
-        Self { inner, qualifier }
+        Self { inner, qualifier, rights: None }
+    }
+
+    pub(super) fn bound_by(self, rights: Option<Arc<Rights>>) -> Self {
+        Self { rights, ..self }
+    }
+
+    pub(super) fn rights(&self) -> Option<Arc<Rights>> {
+        self.rights.clone()
+    }
+
+    /// Whether an access rule binds its user.
+    pub(crate) fn is_bound(&self) -> bool {
+        self.rights.is_some()
     }
 
     pub(crate) async fn commit(self) -> Result<()> {

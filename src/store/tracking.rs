@@ -38,7 +38,8 @@ impl Relation {
 
 /// The rows of `updates` that lead to a state.
 pub(crate) fn updates(state: &View) -> Relation {
-    Relation::new(format_args!("SELECT * FROM repo.updates u WHERE {}", state.has_update()))
+    let (updates, leads_to_it) = (state.lens().updates(), state.has_update());
+    Relation::new(format_args!("SELECT * FROM {updates} u WHERE {leads_to_it}"))
 }
 
 /// The `uid` of each state up to this one that can still be read.
@@ -69,8 +70,11 @@ pub(crate) fn branches() -> Relation {
 
 /// Each `user_name` in the other relations.
 pub(crate) fn users(branch: &Lineage, state: &View) -> Relation {
-    let locks =
-        Relation::new(format_args!("SELECT * FROM repo.locks WHERE branch = {}", branch.id()));
+    let locks = Relation::new(format_args!(
+        "SELECT * FROM repo.locks WHERE branch = {} AND NOT {}",
+        branch.id(),
+        state.lens().hidden()
+    ));
     let names = [updates(state), labels(branch, state), branches(), locks]
         .map(|rows| format!("SELECT user_name FROM {rows} r WHERE user_name <> ''"));
     Relation::new(names.join(" UNION "))

@@ -68,8 +68,9 @@ pub(crate) fn log<'a>(
     limit: Option<u32>,
 ) -> BoxStream<'a, Result<Update>> {
     let (columns, leads_to_it) = (columns(branch), branch.view(uid).has_update());
+    let updates = branch.lens.updates();
     let query = sql(format!(
-        "SELECT {columns} FROM repo.updates u WHERE {leads_to_it} ORDER BY u.uid DESC LIMIT $1"
+        "SELECT {columns} FROM {updates} u WHERE {leads_to_it} ORDER BY u.uid DESC LIMIT $1"
     ));
     query.bind(limit.map(i64::from)).stream(tx).map_ok(|Logged(update)| update).boxed()
 }

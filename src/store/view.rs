@@ -3,15 +3,15 @@
 //! A branch's history is a chain of segments: its ancestors' updates up to each fork, then its
 //! own. A state holds the rows of each segment that are alive at that segment's end, less those
 //! for which a later segment has a tombstone. In a world, it holds those of them whose context
-//! has that world.
+//! has that world. For a user whom access rules bind, the rows are those that a [`Lens`] leaves.
 
 use std::fmt;
 
 use super::sql::sql;
-use super::{Relation, Tx, Worlds};
+use super::{Lens, Relation, Tx, Worlds};
 use crate::Result;
 use crate::context::World;
-use crate::model::{Pattern, Statements, Uid};
+use crate::model::{IdQuad, Pattern, Statements, Uid};
 
 const QUAD: &str = "subject, predicate, object, graph";
 
@@ -44,18 +44,34 @@ pub(crate) struct View {
     ancestors: Vec<Segment>,
     last: Segment,
     worlds: Worlds,
+    lens: Lens,
 }
 
 impl View {
     /// State `uid` of the chain that ends in `last`. It may be one that a batch is writing.
-    pub(super) fn new(ancestors: &[Segment], mut last: Segment, uid: Uid, worlds: Worlds) -> Self {
+    pub(super) fn new(
+        ancestors: &[Segment],
+        mut last: Segment,
+        uid: Uid,
+        worlds: Worlds,
+        lens: Lens,
+    ) -> Self {
         let mut ancestors = ancestors.to_vec();
         while uid <= last.fork
             && let Some(earlier) = ancestors.pop()
         {
             last = earlier;
         }
-        Self { ancestors, last: Segment { through: uid, ..last }, worlds }
+        Self { ancestors, last: Segment { through: uid, ..last }, worlds, lens }
+    }
+
+    /// The state with what its lens hides.
+    pub(crate) fn whole(&self) -> Self {
+        Self { lens: Lens::default(), ..self.clone() }
+    }
+
+    pub(crate) fn lens(&self) -> &Lens {
+        &self.lens
     }
 
     /// The state in a world. A date or timestamp that this leaves out is the present, and any other
@@ -84,7 +100,7 @@ impl View {
 
     /// The empty state.
     pub(crate) fn empty(&self) -> Self {
-        Self::new(&self.ancestors, self.last, Uid::ZERO, self.worlds.clone())
+        Self::new(&self.ancestors, self.last, Uid::ZERO, self.worlds.clone(), self.lens.clone())
     }
 
     /// Whether the two have a common root, so that their difference can be read from their changes.
@@ -145,11 +161,11 @@ impl View {
         let otherwise = self.tombstone().map_or(never.to_string(), |ends_it| {
             format!("coalesce((SELECT t.died {ends_it}), {never})")
         });
-        let in_world = self.worlds.condition();
+        let (rows, in_world) = (self.lens.table("statements"), self.worlds.condition());
         self.relation(format_args!(
             "SELECT r.subject, r.predicate, r.object, r.graph, r.context, r.span, r.origin, r.branch, r.born,
                     CASE WHEN {dead} THEN r.died ELSE {otherwise} END AS died
-             FROM repo.statements r WHERE {born} AND {in_world}"
+             FROM {rows} r WHERE {born} AND {in_world}"
         ))
     }
 
@@ -192,6 +208,15 @@ impl View {
         net.filter(format_args!("NOT CASE WHEN sign > 0 THEN {before} ELSE {after} END"))
     }
 
+    /// The explicit statements that differ in another state, and that its lens hides.
+    pub(crate) async fn hidden_changes(&self, tx: &mut Tx, other: &Self) -> Result<Vec<IdQuad>> {
+        if !other.lens.hides_any() {
+            return Ok(Vec::new());
+        }
+        let changes = self.whole().difference(&other.whole(), Statements::Explicit);
+        changes.filter(other.lens.hidden()).ids(tx).await
+    }
+
     /// A condition that holds for the rows `u` of `updates` that lead to this state.
     pub(super) fn has_update(&self) -> String {
         self.any_segment(|s| format!("u.branch = {} AND u.uid <= {}", s.branch, s.through))
@@ -208,9 +233,9 @@ impl View {
         let checked = self
             .tombstone()
             .map_or("true".to_owned(), |ends_it| check(format!("EXISTS (SELECT {ends_it})")));
-        let in_world = self.worlds.condition();
+        let (rows, in_world) = (self.lens.table("statements"), self.worlds.condition());
         self.relation(format_args!(
-            "SELECT *, ctid AS place FROM repo.statements r WHERE {alive} AND {in_world} AND {checked}"
+            "SELECT *, ctid AS place FROM {rows} r WHERE {alive} AND {in_world} AND {checked}"
         ))
     }
 
@@ -225,7 +250,7 @@ impl View {
             let mut sources = vec![("statements", "born", sign), ("statements", "died", -sign)];
             sources.extend((index > 0).then_some(("tombstones", "died", -sign)));
             for (table, column, sign) in sources.into_iter().filter(|_| through > since) {
-                let rows = format!("repo.{table}");
+                let rows = self.lens.table(table);
                 let range =
                     format!("branch = {branch} AND {column} > {since} AND {column} <= {through}");
                 let in_world = self.worlds.condition();
@@ -248,7 +273,8 @@ impl View {
         let same_row = IDENTITY.map(|column| format!("t.{column} = r.{column}")).join(" AND ");
         (!ends.is_empty()).then(|| {
             format!(
-                "FROM repo.tombstones t WHERE {same_row} AND t.died <= CASE t.branch {} END",
+                "FROM {} t WHERE {same_row} AND t.died <= CASE t.branch {} END",
+                self.lens.table("tombstones"),
                 ends.join(" ")
             )
         })

@@ -31,8 +31,9 @@ async fn eventful() -> Repo {
     repo
 }
 
+/// Of all tables but the cache of audiences' inferences.
 fn contents(repo: &Repo) -> Vec<(String, Vec<String>)> {
-    let tables = repo.sql("SELECT relname FROM pg_class WHERE relkind = 'r'
+    let tables = repo.sql("SELECT relname FROM pg_class WHERE relkind = 'r' AND relname !~ '^audience_'
         AND relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = 'repo.terms'::regclass) ORDER BY 1");
     tables
         .into_iter()

@@ -26,6 +26,7 @@ mod model;
 mod mrdf;
 mod ontologies;
 mod private_cluster;
+mod rules;
 mod server;
 mod sparql;
 mod sql_views;

@@ -11,6 +11,7 @@ use oxrdf::vocab::rdf;
 use oxrdf::{NamedNodeRef, Quad};
 
 use super::diff::blank_nodes;
+use super::protection::refuse_hidden_changes;
 use super::resolve::Resolved;
 use super::{Batch, Branch, WriteOptions};
 use crate::Result;
@@ -87,11 +88,13 @@ impl Branch {
         let heads = [target.view(), source.view()];
         let ancestry = Ancestry::load(tx).await?;
         let source_clock = ancestry.of_state(tx, &source.branch, &heads[1]).await?;
+        let target_clock = ancestry.of_state(tx, &target.branch, &heads[0]).await?;
+        refuse_hidden_changes(tx, &heads, ancestry.last_common(&target_clock, &source_clock))
+            .await?;
         let functional = &functional_properties(tx, &heads).await?;
         let base = if let Some(base) = &merge.base {
             Resolved::revision(tx, &self.name, base).await?.view().into()
         } else {
-            let target_clock = ancestry.of_state(tx, &target.branch, &heads[0]).await?;
             Finder { ancestry: &ancestry, functional }
                 .base(tx, [&target_clock, &source_clock], 0)
                 .await?

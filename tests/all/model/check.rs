@@ -33,13 +33,22 @@ impl Pair {
             .map(|info| info.name.to_string())
             .collect();
         assert!(names.iter().eq(self.oracle.branches.keys()));
+        self.check_reads(&self.repo.repository, &self.oracle.branches).await;
+        assert_eq!(self.repo.repository.verify().await.unwrap(), []);
+    }
+
+    pub(super) async fn check_reads(
+        &self,
+        repository: &kcs::Repository,
+        branches: &BTreeMap<String, Branch>,
+    ) {
         let mut samples = Vec::new();
         // Each step looks through another world, or through one that leaves dimensions free.
         let partial = ["l=b", "t=1", ONLY].into_iter().filter(|_| self.worlds != [ONLY]);
         let lenses: Vec<_> = self.worlds.iter().copied().chain(partial).collect();
         let lens = Lens { worlds: self.worlds, world: lenses[self.taken % lenses.len()] };
-        for (name, model) in &self.oracle.branches {
-            let line = self.repo.on(name);
+        for (name, model) in branches {
+            let line = Line::new(repository, name);
             join_all((0..=model.head_uid()).map(|uid| check_state(&line, model, uid, lens))).await;
             check_labels_and_lifetimes(&line, model, lens).await;
             check_a_proof(&line, model.head(), lens).await;
@@ -60,7 +69,6 @@ impl Pair {
                 check_diff(diff.matching(all), [&before, &after], &[ONLY]).await;
             }
         }
-        assert_eq!(self.repo.repository.verify().await.unwrap(), []);
     }
 }
 
@@ -162,7 +170,7 @@ async fn check_a_proof(line: &Line, head: &State, lens: Lens) {
         .filter(|statement| leaves.contains(&quad(&trig(*statement))))
         .collect();
     assert_eq!(used.len(), leaves.len());
-    let closure = &closure::inferred(&used, head.rules) | &used;
+    let closure = &closure::inferred(&used, head.rules, head.barred) | &used;
     assert!(closure.iter().any(|statement| statement[..3] == goal[..3]), "{goal:?} from {used:?}");
     // Only where the world is left open can a statement that is inferred turn out to be asserted.
     assert!(chosen != lens.world || proof.steps[0].reason != Reason::Explicit);

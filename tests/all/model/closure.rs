@@ -27,14 +27,15 @@ const SUBCLASS: &str = "rdfs:subClassOf";
 const SUBPROPERTY: &str = "rdfs:subPropertyOf";
 const RESOURCE: &str = "rdfs:Resource";
 
-/// closure(asserted) − asserted
-pub(super) fn inferred(asserted: &Set, rules: Rules) -> Set {
+/// closure(asserted) − asserted, where nothing with the predicate `barred` is concluded.
+pub(super) fn inferred(asserted: &Set, rules: Rules, barred: &str) -> Set {
     let asserted: BTreeSet<Triple> = asserted.iter().map(|&[s, p, o, ..]| [s, p, o]).collect();
     let mut closure = asserted.clone();
     closure.extend(rules.has_own.then_some([":a", ":p", ":b"]));
     if rules.profile == Profile::Rdfs {
         closure.extend(axioms());
     }
+    closure.retain(|triple| triple[1] != barred);
     loop {
         let mut new = Vec::new();
         for &first in &closure {
@@ -44,6 +45,7 @@ pub(super) fn inferred(asserted: &Set, rules: Rules) -> Set {
             }
         }
         let size = closure.len();
+        new.retain(|triple| triple[1] != barred);
         closure
             .extend(new.into_iter().filter(|[s, p, _]| !s.starts_with('"') && !p.starts_with('"')));
         if closure.len() == size {

@@ -133,7 +133,13 @@ impl Pair {
         self.committed_state(line, outcome, State { explicit, ..head }, false);
     }
 
-    fn committed_state(&mut self, line: &Line, outcome: &Outcome, next: State, always: bool) {
+    pub(super) fn committed_state(
+        &mut self,
+        line: &Line,
+        outcome: &Outcome,
+        next: State,
+        always: bool,
+    ) {
         let name = line.name().as_str();
         let before = self.oracle.branch(name).head().explicit.clone();
         let counts = [&next.explicit - &before, &before - &next.explicit]

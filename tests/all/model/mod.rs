@@ -7,6 +7,7 @@ mod check;
 mod closure;
 mod drive;
 mod oracle;
+mod rules;
 mod steps;
 mod worlds;
 
@@ -17,6 +18,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use closure::Rules;
 use drive::Pair;
+use rules::Bound;
 use steps::{
     Pick, Step, branching, history_control, in_contexts, plain_statement, rules, schema_statement,
     writes,
@@ -38,6 +40,23 @@ fn run_in(
     length: usize,
     step: impl Strategy<Value = Step>,
 ) {
+    each_history(cases, length, step, async |steps| {
+        let mut pair = Pair::new(worlds).await;
+        pair.take(0, Step::Configure(rules)).await;
+        for (branch, step) in steps {
+            pair.take(branch, step).await;
+            pair.check().await;
+        }
+        crate::sql_views::assert_agreement(&pair.repo).await;
+    });
+}
+
+fn each_history(
+    cases: u32,
+    length: usize,
+    step: impl Strategy<Value = Step>,
+    check: impl AsyncFn(Vec<(Pick, Step)>),
+) {
     let mut config = Config {
         failure_persistence: None,
         max_shrink_iters: 500,
@@ -53,15 +72,7 @@ fn run_in(
     let runtime = tokio::runtime::Runtime::new().unwrap();
     let result =
         TestRunner::new(config).run(&vec((any::<Pick>(), step), length / 4..length), |steps| {
-            runtime.block_on(async {
-                let mut pair = Pair::new(worlds).await;
-                pair.take(0, Step::Configure(rules)).await;
-                for (branch, step) in steps {
-                    pair.take(branch, step).await;
-                    pair.check().await;
-                }
-                crate::sql_views::assert_agreement(&pair.repo).await;
-            });
+            runtime.block_on(check(steps));
             Ok(())
         });
     result.unwrap();
@@ -136,4 +147,33 @@ fn all_operations_with_inference_in_contexts() {
         1 => rules().prop_map(Step::Configure),
     ];
     run_in(&WORLDS, Rules { profile: Profile::RdfsCore, has_own: true }, 4, 36, step);
+}
+
+/// The inferences that a user sees are those with a derivation made wholly of what they may read.
+#[test]
+fn all_operations_under_access_rules() {
+    for (worlds, profile, hidden) in [
+        (&[ONLY][..], Profile::RdfsPlus, ":q"),
+        (&[ONLY], Profile::RdfsCore, "rdfs:subClassOf"),
+        (&WORLDS, Profile::RdfsCore, "rdf:type"),
+    ] {
+        let statement =
+            if worlds == [ONLY] { schema_statement() } else { in_contexts(schema_statement()) };
+        let step = prop_oneof![
+            12 => writes(&statement),
+            5 => branching(),
+            2 => history_control(&statement),
+            1 => rules().prop_map(Step::Configure),
+        ];
+        each_history(2, 30, step, async |steps| {
+            let mut pair = Pair::new(worlds).await;
+            pair.take(0, Step::Configure(Rules { profile, has_own: true })).await;
+            let user = Bound::new(&pair, hidden).await;
+            for (branch, step) in steps {
+                user.take(&mut pair, branch, step).await;
+            }
+            pair.check().await;
+            user.leave(&pair).await;
+        });
+    }
 }

@@ -24,6 +24,8 @@ pub(super) struct State {
     /// Every update that it descends from or has merged.
     pub(super) includes: BTreeSet<UpdateId>,
     pub(super) rules: Rules,
+    /// A predicate that is hidden, and so never inferred.
+    pub(super) barred: &'static str,
 }
 
 impl State {
@@ -37,19 +39,21 @@ impl State {
     }
 
     fn inferred_from(&self, explicit: &Set) -> Set {
-        thread_local!(static KNOWN: RefCell<Vec<(Set, Rules, Set)>> = RefCell::default());
+        type Known = (Set, (Rules, &'static str), Set);
+        thread_local!(static KNOWN: RefCell<Vec<Known>> = RefCell::default());
         if self.update.is_none() {
             return Set::new();
         }
         // The same states are checked after every step, and the naive closure is slow.
         KNOWN.with_borrow_mut(|known| {
-            if let Some((.., inferred)) =
-                known.iter().rfind(|(set, rules, _)| (set, *rules) == (explicit, self.rules))
+            if let Some((.., inferred)) = known
+                .iter()
+                .rfind(|(set, rules, _)| (set, *rules) == (explicit, (self.rules, self.barred)))
             {
                 return inferred.clone();
             }
-            let inferred = closure::inferred(explicit, self.rules);
-            known.push((explicit.clone(), self.rules, inferred.clone()));
+            let inferred = closure::inferred(explicit, self.rules, self.barred);
+            known.push((explicit.clone(), (self.rules, self.barred), inferred.clone()));
             inferred
         })
     }

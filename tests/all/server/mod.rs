@@ -7,6 +7,7 @@ mod feed;
 mod meta;
 mod operations;
 mod protocol;
+mod rules;
 mod site;
 mod transactions;
 mod w3c;

@@ -37,6 +37,10 @@ impl Deref for Line {
 }
 
 impl Line {
+    pub(crate) fn new(repository: &Repository, branch: &str) -> Self {
+        Self(repository.branch(&branch.parse().unwrap()), repository.clone())
+    }
+
     pub(crate) async fn state(&self, revision: &str) -> State {
         self.at(&revision.parse().unwrap()).await.unwrap()
     }
@@ -135,7 +139,7 @@ impl Repo {
     }
 
     pub(crate) fn on(&self, branch: &str) -> Line {
-        Line(self.repository.branch(&branch.parse().unwrap()), self.repository.clone())
+        Line::new(&self.repository, branch)
     }
 
     pub(crate) async fn dump(&self) -> Vec<u8> {
