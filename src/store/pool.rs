@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool, Postgres, Transaction};
+use tokio::time::timeout;
 
 use super::failure::{explain, unavailable};
 use crate::{Error, ErrorKind, Result};
@@ -13,13 +14,17 @@ const MOST_CONNECTIONS: u32 = 16;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 const ACQUIRE_TIMEOUT: Duration = Duration::from_mins(1);
 const FRESH: Duration = Duration::from_millis(100);
+/// How long a connection may stay busy with a statement that nobody waits for.
+const ABANDONED: Duration = Duration::from_secs(1);
+/// Stops a statement whose connection has closed, as on Ctrl-C.
+const NOTICE_LOSS: &str = "; SET LOCAL client_connection_check_interval = 200";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pool {
     pub(super) connections: PgPool,
     server_version: String,
     /// Whether the server can check on a client while it runs a statement. On Windows it cannot.
-    pub(super) notices_lost_clients: bool,
+    notices_lost_clients: bool,
 }
 
 impl Pool {
@@ -35,9 +40,9 @@ impl Pool {
         }
         // A pool would retry a refused connection until its timeout, and then hide the cause.
         let (server_version, notices_lost_clients) =
-            tokio::time::timeout(CONNECT_TIMEOUT, check_server(&options)).await.map_err(
-                |_| unavailable(format!("no answer in {} s", CONNECT_TIMEOUT.as_secs())),
-            )??;
+            timeout(CONNECT_TIMEOUT, check_server(&options)).await.map_err(|_| {
+                unavailable(format!("no answer in {} s", CONNECT_TIMEOUT.as_secs()))
+            })??;
         let connections = PgPoolOptions::new()
             .max_connections(MOST_CONNECTIONS)
             .acquire_timeout(ACQUIRE_TIMEOUT)
@@ -47,6 +52,12 @@ impl Pool {
                 Box::pin(
                     async move { Ok(about.idle_for < FRESH || connection.ping().await.is_ok()) },
                 )
+            })
+            // Closing it ends the statement, which might else wait for a lock as long as an import runs.
+            .after_release(|connection, _| {
+                Box::pin(async move {
+                    Ok(matches!(timeout(ABANDONED, connection.flush()).await, Ok(Ok(()))))
+                })
             })
             .connect_lazy_with(options);
         Ok(Self { connections, server_version, notices_lost_clients })
@@ -73,7 +84,7 @@ impl Pool {
             }
         };
         let silent = |_| unavailable(format!("no answer in {} s", CONNECT_TIMEOUT.as_secs()));
-        tokio::time::timeout(CONNECT_TIMEOUT, ping).await.map_err(silent)?
+        timeout(CONNECT_TIMEOUT, ping).await.map_err(silent)?
     }
 
     pub(crate) async fn close(&self) {
@@ -81,7 +92,11 @@ impl Pool {
     }
 
     pub(super) async fn begin(&self, statement: &str) -> Result<Transaction<'static, Postgres>> {
-        self.connections.begin_with(AssertSqlSafe(statement)).await.map_err(explain)
+        let notice = if self.notices_lost_clients { NOTICE_LOSS } else { "" };
+        self.connections
+            .begin_with(AssertSqlSafe(format!("{statement}{notice}")))
+            .await
+            .map_err(explain)
     }
 
     /// Cancels the statement of the transaction with this `application_name`, if it still runs.

@@ -23,14 +23,8 @@ impl Watch {
         let name = format!("kcs query {}", Uuid::new_v4().simple());
         let milliseconds =
             limit.map_or(0, |limit| limit.saturating_add(GRACE).as_millis().min(i32::MAX as u128));
-        // This one stops the statement when the whole process has gone, as on Ctrl-C.
-        let notice = if pool.notices_lost_clients {
-            "SET LOCAL client_connection_check_interval = 200;"
-        } else {
-            ""
-        };
         let script = format!(
-            "{notice} SET LOCAL application_name = '{name}'; SET LOCAL statement_timeout = {milliseconds}"
+            "SET LOCAL application_name = '{name}'; SET LOCAL statement_timeout = {milliseconds}"
         );
         Self { pool: Some(pool.clone()), name, script }
     }

@@ -1,10 +1,11 @@
 //! Starting, stopping, outages, logs and metrics.
 
-use std::io::{BufRead, Read, Write};
-use std::net::{Shutdown, TcpStream};
+use std::io::{BufRead, Read};
+use std::net::Shutdown;
 
 use serde_json::{Value, json};
 
+use super::protocol::UPDATE;
 use super::site::until;
 use super::{Server, Site};
 use crate::private_cluster::Home;
@@ -81,30 +82,34 @@ async fn slow_downloads_keep_out_further_reads_and_no_write_until_a_client_leave
 #[tokio::test(flavor = "multi_thread")]
 async fn a_body_that_is_cut_short_or_too_long_stores_nothing() {
     let site = Site::new().await;
-    let send = |media_type: &str, length: usize, body: &str| {
-        let mut client = TcpStream::connect(&site.server.url["http://".len()..]).unwrap();
-        write!(
-            client,
-            "POST /repositories/{}/statements HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\
-             Authorization: Bearer {}\r\nContent-Type: {media_type}\r\n\
-             Content-Length: {length}\r\n\r\n{body}",
-            site.repository.name(),
-            site.token("writer")
-        )
-        .unwrap();
-        client
-    };
     let mut answer = String::new();
-    send("application/sparql-update", (64 << 20) + 1, "").read_to_string(&mut answer).unwrap();
+    site.post_raw("/statements", UPDATE, (64 << 20) + 1, "").read_to_string(&mut answer).unwrap();
     assert!(answer.starts_with("HTTP/1.1 413"), "{answer}");
 
-    let half = send("application/n-triples", 1000, &dataset(0..3));
+    let half = site.post_raw("/statements", "application/n-triples", 1000, &dataset(0..3));
     site.server.await_metric("kcs_requests_active 2");
     // An upload that is still coming holds no lock.
     site.update(":a :p :x .").await;
     half.shutdown(Shutdown::Both).unwrap();
     site.server.await_metric("kcs_requests_active 1");
     assert_eq!(site.lines("head").await, [":a :p :x"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_write_that_its_client_leaves_stops_waiting_for_the_branch() {
+    let site = Site::new().await;
+    let blocker = site.batch(tester()).await.unwrap();
+    let waiting = format!(
+        "SELECT pid FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND query LIKE '%{}%'",
+        site.repository.name()
+    );
+    let update = "INSERT DATA { <urn:a> <urn:p> 1 }";
+    let client = site.post_raw("", UPDATE, update.len(), update);
+    until("the write waits", || !site.sql(&waiting).is_empty());
+    drop(client);
+    until("its connection is free", || site.sql(&waiting).is_empty());
+    blocker.commit().await.unwrap();
+    assert_eq!(site.ask("GET /R/size").ok().body, "0");
 }
 
 #[tokio::test(flavor = "multi_thread")]

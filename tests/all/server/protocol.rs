@@ -1,8 +1,5 @@
 //! The SPARQL, Graph Store and RDF4J protocols, and Memento.
 
-use std::io::Write;
-use std::net::TcpStream;
-
 use kcs::{Profile, parse_time};
 use oxrdfio::RdfFormat;
 
@@ -266,15 +263,7 @@ async fn a_query_stops_in_the_database_when_its_client_leaves_or_its_time_is_up(
         "SELECT pid FROM pg_stat_activity WHERE state = 'active' AND pid <> pg_backend_pid()
          AND query LIKE '%{name}%' AND now() - query_start > interval '0.2 s'"
     );
-    let mut client = TcpStream::connect(&site.server.url["http://".len()..]).unwrap();
-    write!(
-        client,
-        "POST /repositories/{name} HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {}\r\n\
-         Content-Type: application/sparql-query\r\nContent-Length: {}\r\n\r\n{endless}",
-        site.token("reader"),
-        endless.len()
-    )
-    .unwrap();
+    let client = site.post_raw("", "application/sparql-query", endless.len(), endless);
     until("the query runs", || !site.sql(&running).is_empty());
     drop(client);
     until("the query has stopped", || site.sql(&running).is_empty());

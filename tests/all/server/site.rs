@@ -1,6 +1,7 @@
 //! A running server, and requests to it.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 use std::ops::Deref;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
@@ -142,6 +143,20 @@ impl Site {
     /// A request of the writer's.
     pub(crate) fn ask(&self, line: &str) -> Ask {
         self.by("writer", line)
+    }
+
+    /// Sends a `POST` of the writer's to a path below `/R`, on a socket that the test can close.
+    pub(crate) fn post_raw(&self, path: &str, media: &str, length: usize, body: &str) -> TcpStream {
+        let mut client = TcpStream::connect(&self.server.url["http://".len()..]).unwrap();
+        let request = format!(
+            "POST /repositories/{}{path} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\
+             Authorization: Bearer {}\r\nContent-Type: {media}\r\n\
+             Content-Length: {length}\r\n\r\n{body}",
+            self.repository.name(),
+            self.token("writer")
+        );
+        client.write_all(request.as_bytes()).unwrap();
+        client
     }
 }
 
