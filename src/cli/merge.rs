@@ -36,7 +36,7 @@ impl Merge {
         let as_json =
             |conflicts: &[Conflict]| conflicts.iter().map(json::conflict).collect::<Value>();
         match merged {
-            Merged::Done { outcome, settled, preview, .. } => {
+            Merged::Done { outcome, settled, .. } => {
                 if let (Some(strategy), count @ 1..) = (self.strategy, settled.len()) {
                     notify(
                         "note",
@@ -46,20 +46,14 @@ impl Merge {
                         ),
                     );
                 }
-                if !session.out.is_json && !preview.is_empty() {
+                if !session.out.is_json && !outcome.changes.is_empty() {
                     changes::print(
-                        &(prefixes.show_changes(&preview) + "\n"),
+                        &(prefixes.show_changes(&outcome.changes) + "\n"),
                         "",
                         &mut session.out,
                     )?;
                 }
-                let preview = self.updating.changing.dry_run.then_some(&*preview);
-                write::report_with(
-                    &outcome,
-                    json::settlement(&settled, preview),
-                    &self.updating,
-                    session,
-                )
+                write::report_with(&outcome, json::settlement(&settled), &self.updating, session)
             }
             Merged::Stopped(conflicts) => {
                 if session.out.is_json {

@@ -21,14 +21,15 @@ shape! {
         imported: Counts = Counts::of(outcome.imported),
         dry_run: bool = dry_run,
         warnings: Vec<String> = outcome.warnings.clone(),
+        /// The explicit changes, for a preview or a merge's dry run. Left out if there are none.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        changes: Vec<Change> = Change::all(&outcome.changes),
     }
 
     /// What a merge reports besides its outcome.
-    Settlement = settlement(conflicts: &[crate::Conflict], preview: Option<&[crate::Change]>) {
+    Settlement = settlement(conflicts: &[crate::Conflict]) {
         /// The conflicts that the strategy settled.
         conflicts: Vec<Conflict> = conflicts.iter().map(Conflict::of).collect(),
-        /// In a dry run, the changes that the target would get.
-        changes: Option<Vec<Change>> = preview.map(Change::all),
     }
 
     /// Changes of a merge's two sides that exclude each other.

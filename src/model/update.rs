@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use uuid::Uuid;
 
-use super::{BranchName, Counts, LabelName, Provenance, Uid, keywords};
+use super::{BranchName, Change, Counts, LabelName, Provenance, Uid, keywords};
 
 keywords! {
     /// What made an update.
@@ -87,6 +87,8 @@ pub struct Outcome {
     pub inferred: Counts,
     /// The net change in imported statements.
     pub imported: Counts,
+    /// The first of its explicit changes, by subject, if a preview was asked for.
+    pub changes: Vec<Change>,
     /// What was repaired, guessed or left out on the way.
     pub warnings: Vec<String>,
 }

@@ -1,10 +1,13 @@
 //! Ending a batch: reducing it to its net effect, and logging it.
 
 use chrono::{DateTime, TimeDelta, Utc};
+use futures_util::{StreamExt, TryStreamExt};
 
 use super::inference::Derived;
 use super::{Batch, WriteOptions};
-use crate::model::{AuditAction, Counts, Losses, Origin, Outcome, Uid, show_time};
+use crate::model::{
+    AuditAction, Change, Counts, Losses, Origin, Outcome, Statements, Uid, show_time,
+};
 use crate::store::gaps::{self, Gap};
 use crate::store::updates::{self, NewUpdate};
 use crate::store::{View, audit, dictionary, labels, rows, statistics};
@@ -43,6 +46,7 @@ impl Batch {
             // A merge that changes nothing has found that the head includes the source already.
             self.has_side_effects |= clock.pass_to(&mut self.tx, self.branch.id(), head).await?;
         }
+        let listed = self.preview(&before).await?;
         let WriteOptions { user, message, label, dry_run, .. } = &self.options;
         if let Some(label) = label {
             labels::add(&mut self.tx, &self.branch, label, head, user, message).await?;
@@ -55,12 +59,19 @@ impl Batch {
             counts: self.counts,
             inferred,
             imported,
+            changes: listed,
             warnings: self.warnings,
         };
         self.has_side_effects |=
             self.options.store_key(&mut self.tx, self.branch.id(), &outcome).await?;
         self.tx.finish(!dry_run && (changed || label.is_some() || self.has_side_effects)).await?;
         Ok(outcome)
+    }
+
+    async fn preview(&mut self, before: &View) -> Result<Vec<Change>> {
+        let Some(most) = self.options.preview else { return Ok(Vec::new()) };
+        let difference = before.difference(&self.next, Statements::Explicit);
+        difference.changes(&mut self.tx, false).take(most).try_collect().await
     }
 
     /// A derived statement that only gains or only loses worlds has been counted both ways.

@@ -28,6 +28,7 @@ pub struct WriteOptions {
     pub(super) expect: Option<Uid>,
     pub(super) label: Option<LabelName>,
     pub(super) dry_run: bool,
+    pub(super) preview: Option<usize>,
     pub(super) fetch: Option<Arc<dyn Fetch>>,
     pub(super) idempotency_key: Option<String>,
     pub(super) fingerprint: Vec<u8>,
@@ -45,6 +46,7 @@ impl WriteOptions {
             expect: None,
             label: None,
             dry_run: false,
+            preview: None,
             fetch: None,
             idempotency_key: None,
             fingerprint: Vec::new(),
@@ -82,6 +84,12 @@ impl WriteOptions {
     /// Does all the work and reports it, but stores nothing.
     pub fn dry_run(self, dry_run: bool) -> Self {
         Self { dry_run, ..self }
+    }
+
+    /// Lists up to so many of the update's explicit changes in its outcome. Without this, only the
+    /// dry run of a merge lists any, and then all.
+    pub fn preview(self, most: usize) -> Self {
+        Self { preview: Some(most), ..self }
     }
 
     /// Makes an update apply at most once, however often and from wherever it is sent. The key is

@@ -24,6 +24,8 @@ use crate::{
     Revision, State, Statements, Stream, Uid, When, WriteOptions,
 };
 
+const LONGEST_PREVIEW: usize = 10_000;
+
 parameters! {
     pub(super) struct At {
         /// The state to read, in place of the one that the path names.
@@ -65,6 +67,8 @@ parameters! {
         time: DateTime<Utc>,
         /// Labels the resulting state.
         label: LabelName,
+        /// Lists up to so many of the update's changes in the outcome, and at most 10,000.
+        preview: u32,
     }
 }
 
@@ -272,7 +276,7 @@ impl Target {
     /// The request must have read its body, which is part of what an idempotency key stands for.
     pub(super) fn terms(&self) -> Result<WriteOptions> {
         self.refuse_world("a write")?;
-        let (Changing { message, dry_run, expect }, Updating { time, label }) =
+        let (Changing { message, dry_run, expect }, Updating { time, label, preview }) =
             (self.read()?, self.read()?);
         if expect.zip(self.if_match()?).is_some_and(|(one, other)| one != other) {
             return Err(Problem::invalid(
@@ -286,6 +290,7 @@ impl Target {
             .when(self.if_match()?.or(expect), WriteOptions::expect)
             .when(time, WriteOptions::time)
             .when(label, WriteOptions::label)
+            .when(preview.map(|most| LONGEST_PREVIEW.min(most as usize)), WriteOptions::preview)
             .when(key, WriteOptions::idempotency_key)
             .fingerprint(self.fingerprint.clone().finalize().as_slice()))
     }

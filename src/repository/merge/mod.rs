@@ -6,7 +6,6 @@ mod plan;
 mod revert;
 mod worlds;
 
-use futures_util::TryStreamExt;
 use oxrdf::vocab::rdf;
 use oxrdf::{NamedNodeRef, Quad};
 
@@ -68,8 +67,6 @@ pub enum Merged {
         outcome: Outcome,
         /// The conflicts that the strategy settled.
         settled: Vec<Conflict>,
-        /// In a dry run, the changes that the target would get. Otherwise empty.
-        preview: Vec<Change>,
     },
     /// There were conflicts and no strategy, so nothing was stored.
     Stopped(Vec<Conflict>),
@@ -79,8 +76,8 @@ impl Branch {
     /// Merges three-way from the last state that both sides have, as one update of this branch.
     ///
     /// Each world is merged by itself, so changes conflict only where their contexts overlap.
-    pub async fn merge(&self, merge: Merge, options: WriteOptions) -> Result<Merged> {
-        let is_dry_run = options.dry_run;
+    pub async fn merge(&self, merge: Merge, mut options: WriteOptions) -> Result<Merged> {
+        options.preview = options.preview.or(options.dry_run.then_some(usize::MAX));
         let mut batch = Batch::begin(self, UpdateKind::Merge, options).await?;
         let tx = &mut batch.tx;
         let target = Resolved::head(batch.branch.clone());
@@ -118,12 +115,7 @@ impl Branch {
         batch.adopt_prefixes(&their_prefixes).await?;
         batch.borrow_from(&source).await?;
         batch.merged = Some((source.provenance(), source_clock));
-        let mut preview = Vec::new();
-        if is_dry_run {
-            let changes = heads[0].difference(&batch.next, Statements::Explicit);
-            preview = changes.changes(&mut batch.tx, false).try_collect().await?;
-        }
-        Ok(Merged::Done { outcome: batch.commit().await?, settled: conflicts, preview })
+        Ok(Merged::Done { outcome: batch.commit().await?, settled: conflicts })
     }
 }
 

@@ -129,7 +129,7 @@ async fn merge(Writer(mut target): Writer, request: Request) -> Result<Json<Merg
         .when(parsed(strategy.as_ref())?, Merge::strategy)
         .when(parsed(base.as_ref())?, Merge::base);
     let (options, dry_run) = (target.options()?, target.is_dry_run()?);
-    let repeated = |outcome| Merged::Done { outcome, settled: Vec::new(), preview: Vec::new() };
+    let repeated = |outcome| Merged::Done { outcome, settled: Vec::new() };
     let work = async {
         target
             .branch
@@ -138,11 +138,11 @@ async fn merge(Writer(mut target): Writer, request: Request) -> Result<Json<Merg
             .or_else(|error| error.into_outcome().map(repeated))
     };
     match target.write(work).await? {
-        Merged::Done { outcome, settled, preview } => {
+        Merged::Done { outcome, settled } => {
             target.announce(&outcome);
             Ok(Json(MergeOutcome {
                 outcome: json::Outcome::of(&outcome, dry_run),
-                settlement: json::Settlement::of(&settled, dry_run.then_some(&preview)),
+                settlement: json::Settlement::of(&settled),
             }))
         }
         Merged::Stopped(conflicts) => Err(Problem::new(

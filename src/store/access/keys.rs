@@ -25,10 +25,16 @@ impl Key<'_> {
                 added: numbers[at].unsigned_abs(),
                 removed: numbers[at + 1].unsigned_abs(),
             });
-            (
-                fingerprint,
-                Outcome { uid, changed, counts, inferred, imported, warnings: Vec::new() },
-            )
+            let outcome = Outcome {
+                uid,
+                changed,
+                counts,
+                inferred,
+                imported,
+                changes: Vec::new(),
+                warnings: Vec::new(),
+            };
+            (fingerprint, outcome)
         }))
     }
 

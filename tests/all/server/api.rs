@@ -23,6 +23,13 @@ async fn imports_in_each_mode_are_recorded_under_the_caller() {
     let update =
         |more| site.ask(&format!("POST /api/R/import?mode=update{more}")).turtle(":a :p 2, 3 .");
     assert_eq!(change(&update("&dry_run").ok().json()), [1, 1, 1]);
+    let previewed = |most| {
+        let outcome = update(most).ok().json();
+        let changes = outcome["changes"].as_array().unwrap().iter();
+        changes.map(|change| change["action"].clone()).collect::<Value>()
+    };
+    assert_eq!(previewed("&dry_run&preview=5"), json!(["remove", "add"]));
+    assert_eq!(previewed("&dry_run&preview=1"), json!(["remove"]));
     update("&dryrun").gets(400).says("there is no parameter 'dryrun'");
     assert_eq!(change(&update("").ok().json()), [2, 1, 1]);
 
