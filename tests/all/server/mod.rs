@@ -6,6 +6,7 @@ mod contexts;
 mod feed;
 mod meta;
 mod operations;
+mod pages;
 mod protocol;
 mod rules;
 mod site;
