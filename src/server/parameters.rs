@@ -9,7 +9,8 @@ use super::problem::{Problem, Result};
 use crate::access::Effect;
 use crate::error::excerpt;
 use crate::{
-    DiffFormat, Error, Format, ImportMode, LabelName, Revision, Statements, Uid, parse_time,
+    DiffFormat, Error, Format, ImportMode, LabelName, Reification, Revision, Statements, Uid,
+    parse_time,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -154,7 +155,7 @@ macro_rules! parsed {
     };
 }
 
-parsed!(LabelName, Revision; DiffFormat, Effect, Format, ImportMode, Statements);
+parsed!(LabelName, Revision; DiffFormat, Effect, Format, ImportMode, Reification, Statements);
 
 /// Parameters that go together.
 pub(super) trait Group: Sized {

@@ -7,6 +7,7 @@ use axum::body::Bytes;
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::StatusCode;
 use axum::http::request::Parts;
+use axum::response::IntoResponse;
 use chrono::{DateTime, Utc};
 use sha2::Digest;
 
@@ -17,11 +18,11 @@ use super::problem::{Problem, Result};
 use super::streaming;
 use super::turns::Turn;
 use crate::access::Role;
-use crate::context::World;
+use crate::context::{Dimension, World};
 use crate::repository::Admitted;
 use crate::{
-    Branch, BranchName, ErrorKind, LabelName, Outcome, Prefixes, Repository, RepositoryName,
-    Revision, State, Statements, Stream, Uid, When, WriteOptions,
+    Branch, BranchName, ErrorKind, Export, LabelName, Outcome, Prefixes, Repository,
+    RepositoryName, Revision, State, Statements, Stream, Uid, When, WriteOptions,
 };
 
 const LONGEST_PREVIEW: usize = 10_000;
@@ -253,6 +254,14 @@ impl Target {
     ) -> Result {
         self.begin_reading().await?;
         streaming::respond(media_type, pieces, self.turn).await
+    }
+
+    /// Answers with an export, and names the dimensions along which it flattens contexts.
+    pub(super) async fn export(self, media_type: &str, state: &State, export: Export) -> Result {
+        let flattened = state.flattened_by(&export).await?;
+        let names: Vec<_> = flattened.iter().map(Dimension::name).collect();
+        let warning = (!names.is_empty()).then(|| [("kcs-flattened", names.join(", "))]);
+        Ok((warning, self.stream(media_type, state.export(export)).await?).into_response())
     }
 
     pub(super) fn require_head(&self) -> Result<()> {

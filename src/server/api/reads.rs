@@ -14,8 +14,8 @@ use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{At, InWorld, Origins, Reader, Target};
 use crate::{
-    Diff, DiffFormat, Explanation, Export, Format, Pattern, Prefixes, Revision, State, Statements,
-    When, json,
+    Diff, DiffFormat, Explanation, Export, Format, Notation, Pattern, Prefixes, Reification,
+    Revision, State, Statements, When, json,
 };
 
 pub(super) fn routes() -> Api {
@@ -128,26 +128,30 @@ parameters! {
         format: Format,
         /// Sorts N-Quads and N-Triples, as the other formats always are.
         sorted: bool,
+        /// Writes contexts as reifications of this kind, which any format can hold.
+        reify: Reification,
     }
 }
 
 /// Write out a state
 ///
 /// By default, these are the explicit statements, as N-Quads. A format without graphs gets the
-/// default graph, unless `graph` names another.
+/// default graph, unless `graph` names another. If it flattens contexts, the header
+/// `KCS-Flattened` names the dimensions along which it does.
 #[utoipa::path(get, path = "/api/repositories/{id}/export", tag = "statements",
     security(("token" = ["reader"])),
     params(At, InWorld, Terms, Origins, Stripping, Exporting),
     responses((status = OK, content((String = "application/n-quads"), (String = "text/turtle")))))]
 async fn export(Reader(mut target): Reader) -> Result {
-    let Exporting { format, sorted } = target.read()?;
+    let Exporting { format, sorted, reify } = target.read()?;
     let (media_type, format) = match format {
         Some(format) => (media::type_of(format), format),
         None => media::negotiate_rdf(&target.headers, true)?,
     };
     let (state, pattern) = selection(&mut target, Statements::Explicit).await?;
-    let export = Export::new(format).matching(pattern).sorted(sorted.unwrap_or_default());
-    target.stream(media_type, state.export(export)).await
+    let notation = Notation::new(format).when(reify, Notation::reified);
+    let export = Export::new(notation).matching(pattern).sorted(sorted.unwrap_or_default());
+    target.export(media_type, &state, export).await
 }
 
 parameters! {

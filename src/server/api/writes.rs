@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::contexts::{self, InContext};
 use super::{Api, parsed};
 use crate::access::Role;
 use crate::server::parameters::parameters;
@@ -50,6 +51,8 @@ parameters! {
         allow_empty: bool,
         /// Imports the ontology of each declared namespace that the catalogue lists.
         import_namespaces: bool,
+        /// Reads MRDF and Temporal RDF reifications as the statements that they describe.
+        reified: bool,
     }
 }
 
@@ -57,7 +60,7 @@ parameters! {
 ///
 /// The body is one file, gzipped or not, or a multipart form of files.
 #[utoipa::path(post, path = "/api/repositories/{id}/import", tag = "updates",
-    security(("token" = ["writer"])), params(Importing, Changing, Updating),
+    security(("token" = ["writer"])), params(Importing, InContext, Changing, Updating),
     request_body(content(
         (String = "text/turtle"), (String = "application/octet-stream"), ("multipart/form-data"))),
     responses((status = OK, body = json::Outcome)))]
@@ -67,6 +70,7 @@ async fn import(Writer(mut target): Writer, request: Request) -> Updated {
         target.require(Role::Admin)?;
     }
     let prefixes = target.branch.prefixes().await?;
+    let context = contexts::context(&target).await?;
     let source = |document: Document| {
         // Browsers and tools send these types for files of any format.
         let is_vague = matches!(document.media.essence(), "text/plain" | "application/xml");
@@ -78,6 +82,8 @@ async fn import(Writer(mut target): Writer, request: Request) -> Updated {
         .when(asked.mode, Import::mode)
         .when(asked.graph.map(|text| prefixes.parse_graph(&text)).transpose()?, Import::graph)
         .when(asked.base.map(|text| prefixes.parse_iri(&text)).transpose()?, Import::base)
+        .context(context)
+        .when(asked.reified, Import::reified)
         .when(asked.lenient, Import::lenient)
         .when(asked.allow_empty, Import::allow_empty)
         .when(asked.import_namespaces, Import::import_namespaces);

@@ -25,7 +25,7 @@ pub(super) async fn get(Reader(mut target): Reader) -> Result {
     }
     // With inferences, a client that puts back what it got would assert them.
     let pattern = Pattern::any().graph(graph).statements(target.statements(Statements::Explicit)?);
-    target.stream(media_type, state.export(Export::new(format).matching(pattern))).await
+    target.export(media_type, &state, Export::new(format).matching(pattern)).await
 }
 
 pub(super) async fn put(Writer(mut target): Writer, request: Request) -> Result<StatusCode> {

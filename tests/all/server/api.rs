@@ -218,3 +218,25 @@ async fn the_openapi_document_defines_all_that_it_refers_to() {
         assert!(document.pointer(pointer).is_some(), "{pointer}");
     }
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn imports_and_exports_keep_contexts_or_say_that_they_do_not() {
+    let site = Site::new().await;
+    let import = |options: &str| site.ask(&format!("POST /api/R/import?mode=update&{options}"));
+    import("format=mrdf").turtle("@dimension c {x, y} . :a :p [([c=x], 1), ([c=y], 2)] .").ok();
+    assert_eq!(change(&import("context=c=y").turtle(":a :p 3 .").ok().json()), [2, 1, 1]);
+    import("context=c=z").turtle(":a :p 3 .").gets(400).says("has no value 'z'");
+
+    let export = |options: &str| site.ask(&format!("GET /api/R/export?{options}")).ok();
+    assert_eq!(export("format=nt").header("kcs-flattened"), "c");
+    assert_eq!(site.ask("GET /R/rdf-graphs/service?default").ok().header("kcs-flattened"), "c");
+    let world = export("format=nt&world=c=y");
+    assert!(world.body.contains("\"3\"") && !world.body.contains("\"1\""));
+    assert!(!world.headers.contains_key("kcs-flattened"));
+    for options in ["format=mrdf", "format=mxml", "reify=mrdf", "reify=intervals&format=rdf"] {
+        let reply = export(options);
+        assert!(!reply.headers.contains_key("kcs-flattened"));
+        let back = import("reified").body(reply.header("content-type"), reply.body.clone());
+        assert_eq!(change(&back.ok().json()), [2, 0, 0], "{options}");
+    }
+}
