@@ -8,7 +8,7 @@ use chrono::{DateTime, Utc};
 use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
 pub(super) use kcs::When;
-use kcs::context::Context;
+use kcs::context::{Context, Dimensions};
 use kcs::{Branch, LabelName, Pattern, Prefixes, Revision, State, Statements, Uid, WriteOptions};
 
 use super::failure::{Failure, Result, Status};
@@ -99,8 +99,15 @@ pub(super) struct ContextOption {
 
 impl ContextOption {
     pub(super) async fn resolve(&self, branch: &Branch) -> Result<Context> {
+        if self.context.is_none() {
+            return Ok(Context::EVERYWHERE);
+        }
+        self.among(&branch.dimensions().await?)
+    }
+
+    pub(super) fn among(&self, dimensions: &Dimensions) -> Result<Context> {
         let Some(text) = &self.context else { return Ok(Context::EVERYWHERE) };
-        let context = branch.dimensions().await?.context(text)?;
+        let context = dimensions.context(text)?;
         if context.is_empty() {
             return Err(Failure::new(
                 Status::Refused,

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::input::{Files, Input, Reasoning, stored};
 use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::json;
-use crate::cli::options::{At, Explicit};
+use crate::cli::options::{At, ContextOption, Explicit};
 use crate::cli::session::Session;
 
 /// How many nodes that are not deterministic are listed for a reader. JSON has them all.
@@ -89,9 +89,8 @@ pub(in crate::cli) struct Entails {
     /// entailment, with one mapping for all]
     #[arg(long)]
     per_snapshot: bool,
-    /// Ask only about these worlds [default: all]
-    #[arg(long, value_name = "SPECIFIER")]
-    context: Option<String>,
+    #[command(flatten)]
+    context: ContextOption,
     /// Ask only about the worlds with these values
     #[arg(long, conflicts_with = "context")]
     world: Option<String>,
@@ -135,10 +134,9 @@ impl Entails {
 
     async fn question(&self, known: &Dimensions) -> Result<(Graph, Entailment)> {
         let conclusion = self.files.read(&self.file, known).await?;
-        let within = match (&self.context, &self.world) {
-            (Some(specifier), _) => conclusion.dimensions().context(specifier)?,
-            (None, Some(world)) => conclusion.dimensions().world(world)?.context(),
-            (None, None) => Context::EVERYWHERE,
+        let within = match &self.world {
+            Some(world) => conclusion.dimensions().world(world)?.context(),
+            None => self.context.among(conclusion.dimensions())?,
         };
         let entailment =
             if self.per_snapshot { Entailment::per_snapshot() } else { Entailment::temporal() };

@@ -165,6 +165,7 @@ fn the_examples_run_with_no_database() {
         "mrdf equivalent examples/mrdf/book.mrdf examples/mrdf/price-reified.ttl --check",
         "entails examples/mrdf/reachable.ttl --from examples/mrdf/book.mrdf --per-snapshot",
         "entails examples/mrdf/reachable.ttl --from examples/mrdf/book.mrdf --context ct=library,t>=20",
+        "entails examples/mrdf/reachable.ttl --from examples/mrdf/book.mrdf --context t>5,t<3",
         "mrdf reify examples/temporal-rdf/points.ttl --as intervals",
         "mrdf reify examples/temporal-rdf/interval.ttl --as points",
         "mrdf closure examples/temporal-rdf/classes.mrdf",
