@@ -22,6 +22,19 @@ pub(crate) fn unite<T: Hash + Eq>(
     unions.into_iter().map(|(thing, union)| Ok((thing, union.finish()?))).collect()
 }
 
+/// As [`unite`], but sorted. It needs no table beside the list, which suits millions.
+pub(crate) fn unite_sorted<T: Ord + Copy>(
+    mut list: Vec<(T, Context)>,
+) -> Result<Vec<(T, Context)>> {
+    list.retain(|(_, context)| !context.is_empty());
+    list.sort_unstable_by_key(|(thing, _)| *thing);
+    let united = list.chunk_by(|(one, _), (other, _)| one == other).map(|same| match same {
+        [only] => Ok(only.clone()),
+        _ => Ok((same[0].0, Context::union_of(same.iter().map(|(_, context)| context.clone()))?)),
+    });
+    united.collect()
+}
+
 /// The things of a list, in the worlds in which another list lacks them.
 pub(crate) fn subtract<T: Hash + Eq + Clone>(
     list: &[(T, Context)],

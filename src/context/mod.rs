@@ -36,7 +36,7 @@ pub(crate) use algebra::Union;
 pub use dimension::{Dimension, Domain};
 pub use dimensions::Dimensions;
 pub use interval::Interval;
-pub(crate) use lists::{regions, subtract, unite};
+pub(crate) use lists::{regions, subtract, unite, unite_sorted};
 pub use set::Context;
 pub use value::Value;
 pub use world::World;

@@ -81,11 +81,7 @@ impl<'a> Parser<'a> {
     }
 
     fn clause(&mut self) -> Result<Context> {
-        let mut all = self.condition()?;
-        while self.eat(",") {
-            all = all.intersection(&self.condition()?)?;
-        }
-        Ok(all)
+        intersection_of(&self.list(",", Self::condition)?)
     }
 
     fn condition(&mut self) -> Result<Context> {
@@ -225,6 +221,14 @@ impl<'a> Parser<'a> {
     /// Says where the text goes on with `rest`.
     fn at(&self, rest: &str, error: Error) -> Error {
         (self.locate)(self.text.len() - rest.len(), error)
+    }
+}
+
+/// By halves, so that a large set is not gone through again for each of many conditions.
+fn intersection_of(contexts: &[Context]) -> Result<Context> {
+    match contexts.split_at(contexts.len() / 2) {
+        ([], rest) => Ok(rest.first().cloned().unwrap_or_default()),
+        (some, others) => intersection_of(some)?.intersection(&intersection_of(others)?),
     }
 }
 

@@ -38,10 +38,7 @@ impl<'a, R: BufRead> RepairedTurtle<'a, R> {
                 }
                 (None, '#') => rest.find('\r').unwrap_or(rest.len()),
                 // One that is not closed on its line is for the parser to refuse.
-                (None, '<')
-                    if let Some((iri, after)) = rest[1..].split_once('>')
-                        && !iri.contains(['<', '\r']) =>
-                {
+                (None, '<') if let Some((iri, after)) = closed_iri(&rest[1..]) => {
                     output.extend([
                         "<",
                         &self.repairs.borrow_mut().apply(&unescape(iri), Some(self.line)),
@@ -76,6 +73,12 @@ impl<R: BufRead> Read for RepairedTurtle<'_, R> {
         }
         self.output.read(buffer)
     }
+}
+
+/// What stands before and after the `>` that closes an IRI.
+fn closed_iri(text: &str) -> Option<(&str, &str)> {
+    let (iri, rest) = text.split_at(text.find(['<', '>', '\r'])?);
+    Some((iri, rest.strip_prefix('>')?))
 }
 
 /// Replaces `\uXXXX` and `\UXXXXXXXX`.

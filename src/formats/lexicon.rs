@@ -5,6 +5,7 @@ use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 use rustc_hash::FxBuildHasher;
 
 use crate::error::excerpt;
+use crate::model::syntax::is_local_name;
 use crate::model::{IdQuad, TermId, TermKind};
 use crate::{Error, Result};
 
@@ -70,12 +71,14 @@ impl Lexicon {
     }
 
     /// Gives short labels, in the order of first mention, to the nodes that a parser labelled at
-    /// random. So one document always prints the same.
+    /// random, and to those whose labels only XML or JSON can hold. So one document always prints
+    /// the same, and in any format.
     pub(crate) fn label_anonymous_nodes(&mut self) {
         let mut labels =
             (1_u64..).map(|number| BlankNode::new_unchecked(format!("n{number}")).into());
         for position in 0..self.0.len() {
-            if matches!(&self.0[position], Term::BlankNode(node) if is_random(node)) {
+            if matches!(&self.0[position], Term::BlankNode(node) if is_random(node) || !is_local_name(node.as_str()))
+            {
                 labels.any(|label| self.0.replace_index(position, label).is_ok());
             }
         }

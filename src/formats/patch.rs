@@ -10,8 +10,9 @@ use std::io::{BufRead, Read};
 use oxrdf::{BlankNode, GraphName, GraphNameRef, NamedNode, NamedOrBlankNode, Quad, Term, TermRef};
 
 use super::decode::Text;
+use super::multi::Declarations;
 use super::{LONGEST_TOKEN, Source, token_too_long};
-use crate::context::{Context, Dimension, Dimensions};
+use crate::context::{Context, Dimension};
 use crate::error::excerpt;
 use crate::model::syntax::is_local_name;
 use crate::model::{Action, Change, Prefixes};
@@ -71,16 +72,12 @@ pub(crate) enum Row {
     Change(Change),
     /// Binds a prefix, or with no namespace removes it.
     Prefix(String, Option<NamedNode>),
-    /// Declares a dimension that is new.
-    Dimension(Dimension),
 }
 
 /// Hands each row to `sink`. A patch that ends inside a row or a transaction is refused.
-///
-/// `stored` gives the dimensions that need no declaration, and is called only if any are named.
 pub(crate) fn read(
     source: Source,
-    stored: &dyn Fn() -> Result<Dimensions>,
+    declarations: &mut Declarations,
     sink: impl FnMut(Row) -> Result<()>,
 ) -> Result<()> {
     let mut reader = Reader {
@@ -88,8 +85,7 @@ pub(crate) fn read(
         line: 0,
         tokens: Vec::new(),
         in_transaction: false,
-        stored,
-        dimensions: None,
+        declarations,
         context: Context::EVERYWHERE,
     };
     Text::new(source.bytes, source.encoding)
@@ -103,17 +99,11 @@ struct Reader<'a, S> {
     /// The row so far.
     tokens: Vec<String>,
     in_transaction: bool,
-    stored: &'a dyn Fn() -> Result<Dimensions>,
-    dimensions: Option<Dimensions>,
+    declarations: &'a mut Declarations,
     context: Context,
 }
 
 impl<S: FnMut(Row) -> Result<()>> Reader<'_, S> {
-    fn dimensions(&mut self) -> Result<&mut Dimensions> {
-        let dimensions = self.dimensions.take().map_or_else(self.stored, Ok)?;
-        Ok(self.dimensions.insert(dimensions))
-    }
-
     fn run(&mut self, mut text: Text) -> Result<()> {
         let mut line = Vec::new();
         while (&mut text).take(LONGEST_TOKEN as u64).read_until(b'\n', &mut line)? > 0 {
@@ -187,7 +177,7 @@ impl<S: FnMut(Row) -> Result<()>> Reader<'_, S> {
                 })
             }
             ["CX", specifier] => {
-                self.context = self.dimensions()?.context(&string(specifier)?)?;
+                self.context = self.declarations.dimensions()?.context(&string(specifier)?)?;
                 if self.context.is_empty() {
                     let specifier = excerpt(specifier);
                     return Err(Error::invalid(format!("the context {specifier} has no world")));
@@ -196,12 +186,7 @@ impl<S: FnMut(Row) -> Result<()>> Reader<'_, S> {
             }
             ["DM", name, domain] => {
                 let dimension = Dimension::new(&string(name)?, string(domain)?.parse()?)?;
-                let dimensions = self.dimensions()?;
-                if dimensions.position(&dimension).is_ok() {
-                    return Ok(());
-                }
-                dimensions.add(dimension.clone())?;
-                Row::Dimension(dimension)
+                return self.declarations.declare(dimension);
             }
             ["PA", prefix, namespace] | ["PA", prefix, namespace, _] => {
                 let namespace = match term(namespace)? {

@@ -17,6 +17,9 @@ use crate::{Error, Result};
 
 const LONGEST: u64 = 1 << 20;
 
+/// In all rules together. A rule's premises count once for each of its conclusions.
+const MOST_PREMISES: usize = 250_000;
+
 /// The namespaces of Notation3's built-ins start with this.
 const BUILT_IN: &str = "http://www.w3.org/2000/10/swap/";
 const IMPLIES: &str = "http://www.w3.org/2000/10/swap/log#implies";
@@ -73,8 +76,9 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Rule<Term>>> {
     let is_name = |quad: &&N3Quad| {
         predicate(quad) == rdfs::LABEL.as_str() && formula(&formulas, &quad.subject).is_some()
     };
-    let mut rules = Vec::new();
-    let mut number = 0;
+    let names = outermost.iter().rev().filter(is_name);
+    let names: HashMap<_, _> = names.map(|name| (&name.subject, &name.object)).collect();
+    let (mut rules, mut number, mut size) = (Vec::new(), 0, 0);
     for quad in outermost.iter().filter(|quad| !is_name(quad)) {
         let sides = match predicate(quad) {
             IMPLIES => [&quad.subject, &quad.object],
@@ -88,15 +92,20 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Rule<Term>>> {
             }
         };
         number += 1;
-        let name =
-            match outermost.iter().filter(is_name).find(|name| sides.contains(&&name.subject)) {
-                Some(N3Quad { object: N3Term::Literal(name), .. }) => name.value().to_owned(),
-                _ => format!("rule {number}"),
-            };
+        let name = match sides.iter().find_map(|side| names.get(side)) {
+            Some(N3Term::Literal(name)) => name.value().to_owned(),
+            _ => format!("rule {number}"),
+        };
         let builder = Builder::new(name, &formulas);
         let [Some(premises), Some(conclusions)] = sides.map(|side| formula(&formulas, side)) else {
             return Err(builder.refusal("needs statements in braces on both sides of =>; write an axiom as a plain statement"));
         };
+        size += premises.len() * conclusions.len();
+        if size > MOST_PREMISES {
+            return Err(Error::limit(format!(
+                "the rules have more premises than the limit of {MOST_PREMISES}, counted once for each conclusion"
+            )));
+        }
         rules.extend(builder.build(premises, conclusions)?);
     }
     Ok(rules)

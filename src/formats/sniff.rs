@@ -104,7 +104,8 @@ pub(super) fn recognise(start: &[u8], name: &str, given: Option<Format>) -> Resu
             sure(if is_mxml { Format::Mxml } else { Format::RdfXml })
         }
         _ if squeezed.starts_with("{\"") || squeezed.starts_with("[{") => sure(Format::JsonLd),
-        (_, Some(Format::JsonLd)) if squeezed == "[]" || squeezed == "{}" => sure(Format::JsonLd),
+        (_, None | Some(Format::JsonLd)) if squeezed == "[]" => sure(Format::JsonLd),
+        (_, Some(Format::JsonLd)) if squeezed == "{}" => sure(Format::JsonLd),
         (_, Some(Format::Turtle)) if has_facets(&text) => {
             Recognised { format: Format::Mrdf, is_guess: true }
         }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use oxrdf::Term;
 
 use super::Graph;
+use crate::context::unite_sorted;
 use crate::formats::lexicon::Lexicon;
-use crate::formats::multi::unite;
 use crate::model::IdQuad;
 use crate::model::rule::Rule;
 use crate::model::syntax::RDF;
@@ -36,7 +36,7 @@ impl Graph {
             .born
             .into_iter()
             .map(|(fact, context)| (IdQuad::in_default_graph(fact), context));
-        let rows = unite(self.rows.iter().cloned().chain(inferred).collect())?;
+        let rows = unite_sorted(self.rows.iter().cloned().chain(inferred).collect())?;
         Ok(Self { terms: Arc::new(terms), ..self.with(rows, self.dimensions.clone()) })
     }
 }

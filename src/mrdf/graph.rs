@@ -6,9 +6,9 @@ use chrono::Utc;
 use oxrdf::{Quad, Term};
 
 use super::Row;
-use crate::context::{Context, Dimension, Dimensions, World};
+use crate::context::{Context, Dimension, Dimensions, World, unite_sorted};
 use crate::formats::lexicon::{Lexicon, check_fits_memory};
-use crate::formats::multi::{ContextWriter, flattened, unite};
+use crate::formats::multi::{ContextWriter, flattened};
 use crate::formats::{Notation, check_quad};
 use crate::model::{Prefixes, TermId};
 use crate::{Error, Result};
@@ -38,7 +38,7 @@ impl Builder {
     }
 
     pub(super) fn finish(self, dimensions: Dimensions, prefixes: Prefixes) -> Result<Graph> {
-        let (terms, rows) = (Arc::new(self.terms), unite(self.rows)?);
+        let (terms, rows) = (Arc::new(self.terms), unite_sorted(self.rows)?);
         Ok(Graph { terms, rows, dimensions, prefixes, warnings: Vec::new() })
     }
 }
@@ -161,7 +161,7 @@ impl Graph {
         let rows = other.rows.iter().map(|(quad, context)| {
             Ok((terms.insert_quad(other.terms.quad(*quad)?), context.clone()))
         });
-        let rows = unite(rows.collect::<Result<_>>()?)?;
+        let rows = unite_sorted(rows.collect::<Result<_>>()?)?;
         Ok((terms, rows))
     }
 

@@ -8,8 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Row;
 use super::verdict::Work;
 use crate::Result;
-use crate::context::Context;
-use crate::formats::multi::unite;
+use crate::context::{Context, unite_sorted};
 use crate::model::{IdQuad, TermId};
 
 /// The statements to find others among. Its default graph is the union of all graphs.
@@ -25,7 +24,7 @@ impl Premise {
         let named = rows.iter().filter(|(quad, _)| quad.graph != TermId::DEFAULT_GRAPH);
         let copies =
             named.map(|(quad, context)| (IdQuad::in_default_graph(quad.triple()), context.clone()));
-        let rows = unite(rows.iter().cloned().chain(copies).collect())?;
+        let rows = unite_sorted(rows.iter().cloned().chain(copies).collect())?;
         let mut by_value = rows.clone();
         by_value.sort_by_key(|(quad, _)| (quad.predicate, quad.object));
         Ok(Self { rows, by_value })

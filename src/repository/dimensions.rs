@@ -1,5 +1,7 @@
 //! Declaring and listing dimensions.
 
+use tokio::runtime::Handle;
+
 use super::{Batch, Branch, Repository, State, WriteOptions};
 use crate::Result;
 use crate::context::{Dimension, Dimensions};
@@ -28,6 +30,12 @@ impl Branch {
     /// The repository's dimensions.
     pub async fn dimensions(&self) -> Result<Dimensions> {
         load(&self.schema).await
+    }
+
+    /// Looks them up for a parser, on its own thread.
+    pub(super) fn dimensions_on_demand(&self) -> impl FnOnce() -> Result<Dimensions> + use<> {
+        let (schema, runtime) = (self.schema.clone(), Handle::current());
+        move || runtime.block_on(load(&schema))
     }
 }
 

@@ -8,6 +8,7 @@ use futures_util::future::try_join;
 use tokio::sync::mpsc;
 
 use super::{Database, Repository, Stream};
+use crate::error::excerpt;
 use crate::formats::{Source, dump};
 use crate::model::RepositoryName;
 use crate::store::{Access, FORMAT, Schema, Tx, bulk, statistics, transfer};
@@ -85,7 +86,10 @@ async fn load(schema: &Schema, mut frames: mpsc::Receiver<Vec<String>>) -> Resul
     while let Some(fields) = frames.recv().await {
         match &fields[..] {
             [kind, table, rows @ ..] if kind == "rows" => {
-                transfer::insert(&mut tx, table, rows).await?
+                let place = |error: Error| {
+                    error.preceded_by(format!("the dump's table {}", excerpt(table)))
+                };
+                transfer::insert(&mut tx, table, rows).await.map_err(place)?
             }
             [kind, name, position] if kind == "sequence" => {
                 transfer::set_position(&mut tx, name, position).await?

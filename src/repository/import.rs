@@ -1,7 +1,6 @@
 //! Checking in files.
 
 use oxrdf::{GraphName, NamedNode};
-use tokio::runtime::Handle;
 
 use super::upload::Upload;
 use super::{Batch, Branch, WriteOptions};
@@ -115,8 +114,7 @@ impl Branch {
     /// Checks in files. They are read to their end before the branch is locked.
     pub async fn import(&self, import: Import, options: WriteOptions) -> Result<Outcome> {
         let Import { mode, imports_namespaces, .. } = import;
-        let (this, runtime) = (self.clone(), Handle::current());
-        let stored = move || runtime.block_on(this.dimensions());
+        let stored = self.dimensions_on_demand();
         let mut upload = blocking(|| Upload::read_in_contexts(import, stored)).await?;
         let kind = if mode == ImportMode::Reinit { UpdateKind::Reinit } else { UpdateKind::Import };
         let mut batch = Batch::begin(self, kind, options).await?;

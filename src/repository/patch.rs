@@ -1,13 +1,13 @@
 //! Applying an RDF Patch.
 
 use oxrdf::NamedNode;
-use tokio::runtime::Handle;
 
 use super::apply::ChangeSet;
 use super::{Batch, Branch, WriteOptions};
 use crate::Result;
-use crate::context::{Dimension, Dimensions};
+use crate::context::Dimension;
 use crate::formats::Source;
+use crate::formats::multi::Declarations;
 use crate::formats::patch::{self, Row};
 use crate::model::{Outcome, UpdateKind};
 use crate::task::blocking;
@@ -15,9 +15,9 @@ use crate::task::blocking;
 impl Branch {
     /// Applies an RDF Patch as one update. Its blank-node labels are the store's own.
     pub async fn patch(&self, source: Source, options: WriteOptions) -> Result<Outcome> {
-        let (this, runtime) = (self.clone(), Handle::current());
+        let stored = self.dimensions_on_demand();
         let Patch { changes, bindings, dimensions } =
-            blocking(move || read(source, &|| runtime.block_on(this.dimensions()))).await?;
+            blocking(|| read(source, Declarations::after(stored))).await?;
         let mut batch = Batch::begin(self, UpdateKind::Patch, options).await?;
         for dimension in &dimensions {
             batch.add_dimension(dimension).await?;
@@ -47,14 +47,13 @@ struct Patch {
     dimensions: Vec<Dimension>,
 }
 
-fn read(source: Source, stored: &dyn Fn() -> Result<Dimensions>) -> Result<Patch> {
+fn read(source: Source, mut declarations: Declarations) -> Result<Patch> {
     let (mut patch, mut at_begin) = (Patch::default(), (0, 0));
-    patch::read(source, stored, |row| {
-        let Patch { changes: set, bindings, dimensions } = &mut patch;
+    patch::read(source, &mut declarations, |row| {
+        let Patch { changes: set, bindings, .. } = &mut patch;
         match row {
             Row::Change(change) => set.push(change.action, change.quad.as_ref(), change.context)?,
             Row::Prefix(prefix, namespace) => bindings.push((prefix, namespace)),
-            Row::Dimension(dimension) => dimensions.push(dimension),
             Row::Begin => at_begin = (set.changes.len(), bindings.len()),
             Row::Abort => {
                 set.changes.truncate(at_begin.0);
@@ -63,5 +62,5 @@ fn read(source: Source, stored: &dyn Fn() -> Result<Dimensions>) -> Result<Patch
         }
         Ok(())
     })?;
-    Ok(patch)
+    Ok(Patch { dimensions: declarations.added, ..patch })
 }

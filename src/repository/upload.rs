@@ -9,9 +9,9 @@ use super::import::{Import, ImportMode};
 use super::import_walk::OWL_IMPORTS;
 use super::numbering::Numbering;
 use super::ontologies::imports_are_off;
-use crate::context::{Context, Dimension, Dimensions};
+use crate::context::{Context, Dimension, Dimensions, unite_sorted};
 use crate::error::excerpt;
-use crate::formats::multi::{Declarations, SIGNS_OF_REIFICATION, read_reified, unite};
+use crate::formats::multi::{Declarations, SIGNS_OF_REIFICATION, read_reified};
 use crate::formats::{self, Source, read_in_contexts};
 use crate::model::meta::check_writable;
 use crate::model::{IdQuad, Prefixes, Settings, TermId, stem};
@@ -109,7 +109,7 @@ impl Upload {
             self.quads.dedup();
         } else {
             (self.quads, self.contexts.0) =
-                unite(self.contexts.attach(&self.quads))?.into_iter().unzip();
+                unite_sorted(self.contexts.attach(&self.quads))?.into_iter().unzip();
         }
         Ok(())
     }

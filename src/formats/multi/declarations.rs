@@ -44,7 +44,7 @@ impl Declarations {
     }
 
     /// Adds a dimension, unless the very same one exists.
-    pub(super) fn declare(&mut self, dimension: Dimension) -> Result<()> {
+    pub(in crate::formats) fn declare(&mut self, dimension: Dimension) -> Result<()> {
         if self.dimensions()?.get(dimension.name()).is_ok() {
             return self.dimensions.position(&dimension).map(drop);
         }

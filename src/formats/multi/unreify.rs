@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNodeRef, Quad, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Declarations;
 use super::vocabulary::{
@@ -38,7 +38,8 @@ pub(crate) fn read_reified(
         terms.insert(iri);
     }
     let is_used = vec![false; rows.len()];
-    let reading = Reading { terms: &terms, rows: &rows, declarations, is_used };
+    let reading =
+        Reading { terms: &terms, rows: &rows, declarations, is_used, labels: FxHashMap::default() };
     reading.run(&mut sink).map_err(|error| error.in_file(&name))?;
     Ok(document)
 }
@@ -64,6 +65,8 @@ struct Reading<'a> {
     declarations: &'a mut Declarations,
     /// For each row, whether it is part of a reification or a declaration.
     is_used: Vec<bool>,
+    /// The worlds of the temporal labels read so far, since many statements can share one.
+    labels: FxHashMap<Resource, Context>,
 }
 
 impl<'a> Reading<'a> {
@@ -81,6 +84,7 @@ impl<'a> Reading<'a> {
             let statements =
                 self.reification(resource).map_err(|error| error.in_file(&self.name(resource)))?;
             described.extend(statements.into_iter().map(|row| (resource.id, row)));
+            check_fits_memory(described.len())?;
         }
         let [class, places @ ..] =
             [rdf::STATEMENT, rdf::SUBJECT, rdf::PREDICATE, rdf::OBJECT].map(|iri| self.id(iri));
@@ -155,6 +159,15 @@ impl<'a> Reading<'a> {
 
     /// The worlds of a temporal label.
     fn label(&mut self, label: Resource) -> Result<Context> {
+        if let Some(worlds) = self.labels.get(&label) {
+            return Ok(worlds.clone());
+        }
+        let worlds = self.read_label(label)?;
+        self.labels.insert(label, worlds.clone());
+        Ok(worlds)
+    }
+
+    fn read_label(&mut self, label: Resource) -> Result<Context> {
         let within = self.at_most_one(label, CONTEXT)?.map(|id| self.specifier(id)).transpose()?;
         let axis = self.at_most_one(label, AXIS)?.map(|id| self.literal(id)).transpose()?;
         let mut spans = Vec::new();
