@@ -6,7 +6,7 @@ use kcs::{Import, ImportMode, Sparql};
 
 use super::change;
 use super::outcome::Outcome;
-use crate::support::{Repo, quads, tester, turtle};
+use crate::support::{Repo, quads, seeds, tester, turtle};
 
 const PROLOGUE: &str = "PREFIX : <http://e/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>\n";
 const QUERIES: usize = 50;
@@ -168,10 +168,6 @@ async fn a_solution_holds_in_the_worlds_whose_snapshots_have_it() {
             }
         }
     }
-}
-
-fn seeds() -> u64 {
-    std::env::var("KCS_SEEDS").map_or(8, |count| count.parse().unwrap())
 }
 
 fn compare(ours: &[String], theirs: &[String], seed: u64, query: &str, data: &str) {

@@ -31,3 +31,8 @@ pub(crate) fn dataset(subjects: std::ops::Range<usize>) -> String {
         .collect::<Vec<_>>()
         .concat()
 }
+
+/// How many seeds the random queries and the fuzzing try.
+pub(crate) fn seeds() -> u64 {
+    std::env::var("KCS_SEEDS").map_or(8, |count| count.parse().unwrap())
+}

@@ -6,7 +6,7 @@ mod process;
 mod rdf;
 mod repo;
 
-pub(crate) use data::{dataset, unpack};
+pub(crate) use data::{dataset, seeds, unpack};
 pub(crate) use manifest::{Manifest, Test};
 pub(crate) use process::{Run, database_url, kcs};
 pub(crate) use rdf::{PREFIXES, assert_isomorphic, parse, prefixes, quad, quads, shown, turtle};
