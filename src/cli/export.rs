@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use kcs::context::{Dimension, World};
 use kcs::oxrdf::GraphName;
-use kcs::vocabulary::META_GRAPH;
+use kcs::vocabulary::{HISTORY_GRAPH, META_GRAPH};
 use kcs::{Format, Notation, Pattern, Reification, State};
 
 use super::destination::Destination;
@@ -76,7 +76,8 @@ impl Export {
                 );
             }
         }
-        let graph_name = graph.as_ref().and_then(|graph| prefixes.show_graph(graph));
+        let stored = graph.as_ref().filter(|graph| graph.as_ref() != HISTORY_GRAPH.into());
+        let graph_name = stored.and_then(|graph| prefixes.show_graph(graph));
         let pattern =
             self.meta.apply(Pattern::any()).statements(statements).when(graph, Pattern::graph);
         if let Some(name) = graph_name

@@ -60,6 +60,22 @@ impl Request {
             }
             _ => read(Ok(std::io::stdin()), STDIN)?,
         };
+        let is_name = |c: char| c.is_alphanumeric() || c == '_';
+        for (name, _) in
+            self.bind.iter().filter_map(|it| it.trim_start_matches(['?', '$']).split_once('='))
+        {
+            // A slip would leave the variable that was meant free to match everything.
+            if !text
+                .split(['?', '$'])
+                .skip(1)
+                .any(|rest| rest.strip_prefix(name).is_some_and(|rest| !rest.starts_with(is_name)))
+            {
+                return Err(Failure::new(
+                    Status::Usage,
+                    format!("the request has no variable ?{name}"),
+                ));
+            }
+        }
         Ok(Sparql::new(text)
             .statements(self.statements)
             .timeout(Some(self.timeout).filter(|limit| !limit.is_zero()))

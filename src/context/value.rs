@@ -97,7 +97,7 @@ impl Dimension {
     }
 
     /// The point of a time, if the dimension has one.
-    pub(super) fn point_at(&self, time: DateTime<Utc>) -> Option<Point> {
+    pub(crate) fn point_at(&self, time: DateTime<Utc>) -> Option<Point> {
         match self.domain() {
             Domain::Date => Some(day(time.date_naive())),
             Domain::Timestamp => Some(time.timestamp_micros()),

@@ -49,4 +49,4 @@ pub use update::{Label, Outcome, Update, UpdateKind};
 
 pub use crate::time::parse_time;
 pub(crate) use crate::time::show_time;
-pub(crate) use value::{Digits, Number, Value, ValueKind, term_parts};
+pub(crate) use value::{Digits, Number, Value, ValueKind, oversized_number, term_parts};

@@ -10,6 +10,25 @@ use super::TermKind;
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
+const INTEGERS: [&str; 13] = [
+    "integer",
+    "long",
+    "int",
+    "short",
+    "byte",
+    "unsignedLong",
+    "unsignedInt",
+    "unsignedShort",
+    "unsignedByte",
+    "positiveInteger",
+    "negativeInteger",
+    "nonPositiveInteger",
+    "nonNegativeInteger",
+];
+
+/// How many digits of a decimal count after its point.
+const DECIMAL_PLACES: usize = 18;
+
 /// The average length of a month in seconds, which puts all durations in one order.
 const MONTH: i64 = 2_629_746;
 
@@ -83,6 +102,26 @@ pub(crate) fn term_parts(term: TermRef<'_>) -> (TermKind, &str, &str, &str) {
     }
 }
 
+/// The value of an integer of more than 64 bits, or of a decimal with more places than count.
+pub(crate) fn oversized_number(text: &str, datatype: &str) -> Option<Decimal> {
+    oversized(text, datatype.strip_prefix(XSD)?)
+}
+
+fn oversized(text: &str, datatype: &str) -> Option<Decimal> {
+    let counted = match text.split_once('.') {
+        None if INTEGERS.contains(&datatype) && text.parse::<Integer>().is_err() => text,
+        Some((whole, places)) if datatype == "decimal" => {
+            let beyond = places.get(DECIMAL_PLACES..)?;
+            beyond
+                .bytes()
+                .all(|c| c.is_ascii_digit())
+                .then(|| &text[..=whole.len() + DECIMAL_PLACES])?
+        }
+        _ => return None,
+    };
+    counted.parse().ok()
+}
+
 /// Reads a literal of an XML Schema datatype as the evaluator does.
 fn read(text: &str, datatype: &str) -> Option<(ValueKind, String)> {
     fn parse<T: FromStr>(text: &str) -> Option<T> {
@@ -97,12 +136,14 @@ fn read(text: &str, datatype: &str) -> Option<(ValueKind, String)> {
         }};
     }
     Some(match datatype {
-        "integer" | "long" | "int" | "short" | "byte" | "unsignedLong" | "unsignedInt"
-        | "unsignedShort" | "unsignedByte" | "positiveInteger" | "negativeInteger"
-        | "nonPositiveInteger" | "nonNegativeInteger" => {
-            (ValueKind::Number, parse::<Integer>(text)?.to_string())
+        name if INTEGERS.contains(&name) => {
+            let number =
+                parse::<Integer>(text).map(Decimal::from).or_else(|| oversized(text, name));
+            (ValueKind::Number, number?.to_string())
         }
-        "decimal" => (ValueKind::Number, parse::<Decimal>(text)?.to_string()),
+        "decimal" => {
+            (ValueKind::Number, parse(text).or_else(|| oversized(text, datatype))?.to_string())
+        }
         "double" => (ValueKind::Number, f64::from(parse::<Double>(text)?).to_string()),
         "float" => (ValueKind::Number, f64::from(parse::<Float>(text)?).to_string()),
         "boolean" => {

@@ -7,9 +7,10 @@ use spargebra::term::{
 };
 
 use super::temporal::{Contexts, HOLDS_IN, RESULT};
-use crate::Result;
 use crate::context::Context;
+use crate::error::excerpt;
 use crate::store::solutions::Row;
+use crate::{Error, Result};
 
 enum Part {
     Term(Term),
@@ -88,8 +89,14 @@ impl Template {
                 Part::Variable(place) => row.get(*place).and_then(Option::as_ref),
                 Part::Fresh(_) => None,
             };
-            let context = term.map(|term| contexts.read(term)).transpose()?.flatten();
-            all.intersection(&context.unwrap_or(Context::NOWHERE))
+            let Some(term) = term else { return Ok(Context::NOWHERE) };
+            let [context] = contexts.operands(std::slice::from_ref(term))?.ok_or_else(|| {
+                Error::invalid(format!(
+                    "{} is no context for kcsx:holdsIn",
+                    excerpt(&term.to_string())
+                ))
+            })?;
+            all.intersection(&context)
         })
     }
 

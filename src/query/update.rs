@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use oxrdf::{BlankNode, GraphName, NamedNode, NamedOrBlankNode, Quad, TermRef, Variable};
 use spargebra::algebra::{GraphPattern, GraphTarget};
-use spargebra::term::GraphName as Destination;
+use spargebra::term::{GraphName as Destination, NamedNodePattern};
 use spargebra::{GraphUpdateOperation as Parsed, Update};
 
 use super::plan::{Dataset, DefaultGraph, Scope, own_context, reach};
 use super::template::Template;
+use super::temporal::{HOLDS_IN, RESULT};
 use super::{Engine, Sparql, Unit};
 use crate::context::Context;
 use crate::formats::{self, ACCEPT, ReadOptions, Source, check_quad};
@@ -27,6 +28,8 @@ pub(crate) enum Operation {
     Clear(GraphTarget),
     /// `CREATE`, which can only fail.
     Create(NamedNode),
+    /// The source of a `COPY` or `MOVE`. If it is not there, the destination is not to be cleared.
+    Require(NamedNode),
 }
 
 impl Sparql {
@@ -34,8 +37,17 @@ impl Sparql {
     pub(crate) fn operations(&self, units: &[Unit]) -> Result<Vec<Vec<Operation>>> {
         let updates = parse_all(units)?;
         let read = |(unit, update): (&Unit, Update)| {
-            let operations = update.operations.into_iter().map(|it| self.operation(it).transpose());
-            operations.flatten().collect::<Result<_>>().map_err(|error| unit.locate(error))
+            let source = update.operations.iter().find_map(source);
+            let source = source.filter(|_| ["COPY", "MOVE"].contains(&unit.keyword.as_str()));
+            let operations =
+                update.operations.into_iter().filter_map(|it| self.operation(it).transpose());
+            source
+                .map(Operation::Require)
+                .map(Ok)
+                .into_iter()
+                .chain(operations)
+                .collect::<Result<_>>()
+                .map_err(|error| unit.locate(error))
         };
         units.iter().zip(updates).map(read).collect()
     }
@@ -48,6 +60,10 @@ impl Sparql {
                 };
                 let mut quads: Vec<_> =
                     data.into_iter().map(quad).map(check_quad).collect::<Result<_>>()?;
+                if quads.iter().any(|it| it.subject == RESULT.into() && it.predicate == HOLDS_IN) {
+                    return Err(Error::invalid("kcsx:holdsIn belongs in a template, not in data")
+                        .with_hint("end the operation with VALID and a specifier in quotes"));
+                }
                 relabel(&mut quads);
                 Some(Operation::Data(Action::Add, quads))
             }
@@ -198,6 +214,15 @@ pub(crate) fn parse_all(units: &[Unit]) -> Result<Vec<Update>> {
         Ok(update)
     };
     units.iter().map(parse).collect()
+}
+
+/// The named graph that the parser's rewriting of a `COPY` or `MOVE` reads.
+fn source(operation: &Parsed) -> Option<NamedNode> {
+    let Parsed::DeleteInsert { pattern, .. } = operation else { return None };
+    match &**pattern {
+        GraphPattern::Graph { name: NamedNodePattern::NamedNode(name), .. } => Some(name.clone()),
+        _ => None,
+    }
 }
 
 fn graph(name: Destination) -> GraphName {

@@ -66,6 +66,14 @@ impl<'a> Node<'a> {
         })
     }
 
+    /// The variables that name services.
+    pub(super) fn services(self) -> impl Iterator<Item = &'a Variable> {
+        self.all().filter_map(|node| match node {
+            Self::Pattern(P::Service { name: NamedNodePattern::Variable(name), .. }) => Some(name),
+            _ => None,
+        })
+    }
+
     pub(super) fn has_exists(self) -> bool {
         self.all().any(|node| matches!(node, Self::Expression(E::Exists(_))))
     }

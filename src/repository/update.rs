@@ -1,6 +1,7 @@
 //! SPARQL Update. One request is one batch.
 
 use futures_util::future::BoxFuture;
+use oxrdf::NamedNode;
 use spargebra::algebra::GraphTarget;
 
 use super::apply::ChangeSet;
@@ -92,6 +93,10 @@ impl Batch {
         for (unit, operations) in operations {
             for operation in operations {
                 let done = self.operate(operation, &unit, &request, deadline).await;
+                if unit.is_silent && done.as_ref().is_err_and(|it| it.kind() == ErrorKind::NotFound)
+                {
+                    break;
+                }
                 self.is_broken |= done.is_err();
                 done.map_err(|error| unit.locate(error))?;
             }
@@ -129,21 +134,23 @@ impl Batch {
             Operation::Clear(target) => {
                 self.guarded(async |batch| batch.clear(target, &valid).await).await
             }
-            Operation::Create(graph) => {
-                check_writable(graph.as_ref().into())?;
-                let pattern = Pattern::any().graph(graph.clone());
-                let count = async |batch: &mut Self| {
-                    batch.next.matching(&mut batch.tx, &pattern).await?.count(&mut batch.tx).await
-                };
-                match self.guarded(count).await? {
-                    0 => Ok(()),
-                    _ => Err(Error::new(
-                        ErrorKind::AlreadyExists,
-                        format!("the graph {graph} exists"),
-                    )),
-                }
+            Operation::Create(graph) if self.has_graph(&graph).await? => {
+                Err(Error::new(ErrorKind::AlreadyExists, format!("the graph {graph} exists")))
             }
+            Operation::Require(graph) if !self.has_graph(&graph).await? => {
+                Err(Error::not_found(format!("there is no graph {graph}")))
+            }
+            Operation::Create(graph) => check_writable(graph.as_ref().into()),
+            Operation::Require(_) => Ok(()),
         }
+    }
+
+    async fn has_graph(&mut self, graph: &NamedNode) -> Result<bool> {
+        let pattern = Pattern::any().graph(graph.clone());
+        let count = async |batch: &mut Self| {
+            batch.next.matching(&mut batch.tx, &pattern).await?.count(&mut batch.tx).await
+        };
+        Ok(self.guarded(count).await? > 0)
     }
 
     /// Does something after the pending changes. If it fails or is cancelled, the batch is spoilt.

@@ -221,8 +221,12 @@ impl Translator<'_, '_> {
             F::Sum if distinct.is_empty() && !self.planner.has_floats()? => {
                 let term = look_at(self.fields(expr)?);
                 let sum = format!("trim_scale(coalesce(sum({}), 0))", term.number);
-                let is_decimal =
-                    format!("bool_or({} = '{}')", term.datatype, xsd::DECIMAL.as_str());
+                let is_decimal = format!(
+                    "bool_or({} = '{}' OR {} NOT BETWEEN -{LARGEST_INTEGER} - 1 AND {LARGEST_INTEGER})",
+                    term.datatype,
+                    xsd::DECIMAL.as_str(),
+                    term.number
+                );
                 let either =
                     |a: &str, b: &str| format!("CASE WHEN {is_decimal} THEN {a} ELSE {b} END");
                 let datatype = either(&text(xsd::DECIMAL.as_str()), &text(xsd::INTEGER.as_str()));

@@ -13,7 +13,7 @@ use crate::error::excerpt;
 use crate::model::term_parts;
 use crate::model::vocabulary::KCSX;
 use crate::query::residual::terms::{disguise, reveal};
-use crate::query::residual::{Focus, Variables, functions};
+use crate::query::residual::{Focus, Variables, arithmetic, functions};
 use crate::query::walk::{conjuncts, disjuncts};
 use crate::query::{MOST_MEMORY, Step, check_length, out_of_memory, temporal};
 use crate::{Error, Result};
@@ -72,7 +72,7 @@ impl Rewriter<'_, '_> {
     pub(super) fn value(&mut self, expression: &E) -> Result<E> {
         self.planner.step()?;
         if let Some(constant) = self.planner.constant_in(expression) {
-            return Ok(self.constant(constant));
+            return Ok(self.constant(functions::within_range(constant)));
         }
         let mut binary =
             |operator: Binary, a, b| Ok(operator(self.value(a)?.into(), self.value(b)?.into()));
@@ -80,8 +80,8 @@ impl Rewriter<'_, '_> {
             E::Equal(a, b) => binary(E::Equal, a, b),
             E::Add(a, b) => binary(E::Add, a, b),
             E::Subtract(a, b) => binary(E::Subtract, a, b),
-            E::Multiply(a, b) => binary(E::Multiply, a, b),
-            E::Divide(a, b) => binary(E::Divide, a, b),
+            E::Multiply(a, b) => self.arithmetic(arithmetic::product, a, b),
+            E::Divide(a, b) => self.arithmetic(arithmetic::quotient, a, b),
             E::In(a, options) => {
                 let tests = options
                     .iter()
@@ -205,6 +205,11 @@ impl Rewriter<'_, '_> {
             E::Exists(rest.pattern.into()).into(),
             E::from(Literal::from(false)).into(),
         ))
+    }
+
+    fn arithmetic(&mut self, operator: fn(&[Term]) -> Option<Term>, a: &E, b: &E) -> Result<E> {
+        let operands = self.each([a, b], Self::value)?;
+        Ok(self.planner.residual.pure(operator, operands))
     }
 
     fn ordered(&mut self, operator: Binary, a: &E, b: &E) -> Result<E> {

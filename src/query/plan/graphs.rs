@@ -11,6 +11,7 @@ use super::scope::{Frame, Graph};
 use super::triples::Slot;
 use super::{Plan, Planner, Scope};
 use crate::Result;
+use crate::model::vocabulary::HISTORY_GRAPH;
 use crate::query::sql::Select;
 
 impl Planner<'_> {
@@ -25,9 +26,16 @@ impl Planner<'_> {
             Slot::Term(_) => Ok(Plan::Sql(Select::empty())),
             Slot::Variable(name) => {
                 let variable = self.hidden();
-                let scope = Scope { graph: Graph::Each(variable.clone()), ..scope.clone() };
-                let domain = self.scan(&scope)?.0.distinct(self.alias());
-                self.framed(Frame { variable, domain: Rc::new(domain) }, &name, inner, &scope)
+                let each = Scope { graph: Graph::Each(variable.clone()), ..scope.clone() };
+                let domain = Rc::new(self.scan(&each)?.0.distinct(self.alias()));
+                let stored = self.framed(Frame { variable, domain }, &name, inner, &each)?;
+                if !scope.dataset.named.iter().flatten().any(|it| *it == HISTORY_GRAPH) {
+                    return Ok(stored);
+                }
+                let history = self.named_graph(HISTORY_GRAPH.into_owned(), inner, scope)?;
+                let binding = self.table(&[name], &[vec![Some(HISTORY_GRAPH.into())]])?;
+                let history = self.join(history, Plan::Sql(scope.correlate(binding)), scope)?;
+                self.union(vec![stored, history], scope)
             }
         }
     }

@@ -1,8 +1,7 @@
 //! The operators with several operands: joins, `OPTIONAL`, `MINUS` and `UNION`.
 
-use oxrdf::Variable;
+use oxrdf::{Literal, Variable};
 use spargebra::algebra::{Expression, GraphPattern as P};
-use spargebra::term::NamedNodePattern;
 
 use super::{Plan, Planner, Scope};
 use crate::Result;
@@ -17,6 +16,8 @@ impl Planner<'_> {
         let mut pending = chain(pattern, |it| {
             if let P::Join { left, right } = it { Some((&**left, &**right)) } else { None }
         });
+        let has_services = |it: &&P| Node::Pattern(it).services().next().is_some();
+        let last: Vec<_> = pending.iter().copied().filter(has_services).collect();
         let mut plan = Plan::Sql(Select::default());
         while !pending.is_empty() {
             plan = self.stage(plan, scope)?;
@@ -30,19 +31,14 @@ impl Planner<'_> {
                     P::Path { subject, object, .. } => {
                         if self.is_anchored([subject, object], &seeded) { 1 } else { 2 }
                     }
-                    P::Service { name: NamedNodePattern::Variable(_), .. } => 3,
+                    _ if last.iter().any(|it| std::ptr::eq(*it, operand)) => 3,
                     _ => 0,
                 };
             let next =
                 (0..pending.len()).min_by_key(|place| delay(pending[*place])).unwrap_or_default();
-            let next = match pending.remove(next) {
-                P::Service { name: NamedNodePattern::Variable(name), inner, silent }
-                    if plan.binds(name) =>
-                {
-                    self.service_for_each(&plan, name, inner, *silent, scope)?
-                }
-                operand => self.pattern(operand, &seeded)?,
-            };
+            let next = pending.remove(next);
+            let seeded = self.serving(&plan, Node::Pattern(next), &seeded)?;
+            let next = self.pattern(next, &seeded)?;
             plan = self.join(plan, next, scope)?;
         }
         Ok(plan)
@@ -129,7 +125,14 @@ impl Planner<'_> {
     }
 
     pub(super) fn subtraction(&mut self, left: &P, right: &P, scope: &Scope) -> Result<Plan> {
-        let (left, right) = self.operands(left, right, scope)?;
+        let shares_given = self.share_given(left, right);
+        let (mut left, mut right) = self.operands(left, right, scope)?;
+        if shares_given {
+            // That variable has become a constant, so another has to stand for it.
+            let (shared, value) = (self.hidden(), Literal::from(true).into());
+            left = self.extend(left, &shared, &value, scope)?;
+            right = self.extend(right, &shared, &value, scope)?;
+        }
         let counts = |variable: &Variable| !scope.is_frame(variable);
         let (ours, theirs) = (left.variables(), right.variables());
         let always_overlap = ours
@@ -152,6 +155,16 @@ impl Planner<'_> {
                 self.combine("MINUS", left, right, ours, |left, right| P::Minus { left, right })
             }
         })
+    }
+
+    /// Whether both patterns have one of the variables that the caller gave a value.
+    pub(super) fn share_given(&self, left: &P, right: &P) -> bool {
+        let has = |pattern: &P, given: &Variable| {
+            let mut is_in_scope = false;
+            pattern.on_in_scope_variable(|variable| is_in_scope |= variable == given);
+            is_in_scope
+        };
+        self.engine.request.bindings.keys().any(|given| has(left, given) && has(right, given))
     }
 
     pub(super) fn disjunction(&mut self, pattern: &P, scope: &Scope) -> Result<Plan> {
@@ -199,7 +212,8 @@ impl Planner<'_> {
     fn operands(&mut self, left: &P, right: &P, scope: &Scope) -> Result<(Plan, Plan)> {
         let left = self.pattern(left, scope)?;
         let left = self.stage(left, scope)?;
-        let right = self.pattern(right, &scope.seeded_by(sql_of(&left)))?;
+        let seeded = self.serving(&left, Node::Pattern(right), scope)?.seeded_by(sql_of(&left));
+        let right = self.pattern(right, &seeded)?;
         let right = if sql_of(&left).is_some() { self.stage(right, scope)? } else { right };
         Ok((self.complete(left, |frame| right.binds(frame), scope)?, right))
     }

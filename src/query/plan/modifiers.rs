@@ -12,6 +12,9 @@ use crate::query::residual::{Rest, functions};
 use crate::query::sql::{Fields, Select};
 use crate::query::walk::{Node, sort_key};
 
+/// Each key is several in SQL, and PostgreSQL cannot be stopped while it plans for hundreds.
+const MOST_SQL_KEYS: usize = 16;
+
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Slice {
     start: usize,
@@ -103,6 +106,7 @@ impl Planner<'_> {
             return Ok(plan);
         }
         if let Plan::Sql(select) = &plan
+            && order.len() <= MOST_SQL_KEYS
             && let Some(sorted) = self.sort_in_sql(select.clone(), order, slice, scope)?
         {
             return Ok(Plan::Sql(sorted));

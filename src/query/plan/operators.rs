@@ -19,6 +19,7 @@ impl Planner<'_> {
         scope: &Scope,
     ) -> Result<Plan> {
         let mut plan = self.prepare_for(plan, condition, scope)?;
+        let scope = &self.serving(&plan, Node::Expression(condition), scope)?;
         let mut left_over = Vec::new();
         for conjunct in conjuncts(condition) {
             match &mut plan {
@@ -53,6 +54,7 @@ impl Planner<'_> {
         scope: &Scope,
     ) -> Result<Plan> {
         let mut plan = self.prepare_for(plan, value, scope)?;
+        let scope = &self.serving(&plan, Node::Expression(value), scope)?;
         if let Plan::Sql(select) = &mut plan
             && let Some(column) = self.translate(select, scope, |sql| sql.column(value))?
         {

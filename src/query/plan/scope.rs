@@ -121,6 +121,8 @@ pub(crate) struct Scope {
     pub(super) focus: Option<Focus>,
     /// What the solutions will be joined with. Those that match none of it may be left out.
     pub(super) seeds: Option<Rc<Select>>,
+    /// The values that what comes before gives to the variables of `SERVICE`s.
+    pub(super) services: Vec<(Variable, Rc<[Term]>)>,
 }
 
 impl Scope {
@@ -133,6 +135,7 @@ impl Scope {
             outer: None,
             focus: None,
             seeds: None,
+            services: Vec::new(),
         }
     }
 
@@ -174,6 +177,7 @@ impl Scope {
         });
         Self {
             outer,
+            services: self.services.iter().filter(|(it, _)| shared.contains(it)).cloned().collect(),
             seeds: None,
             focus: self.focus.as_ref().map(|_| Focus::default()),
             ..self.clone()

@@ -22,6 +22,7 @@ use super::{Plan, Planner, Scope};
 use crate::model::vocabulary::{KCSX, unescape};
 use crate::model::{Action, LabelName, Revision};
 use crate::query::sql::{Column, Select, Shape};
+use crate::query::walk::Node;
 use crate::query::{Snapshot, Sparql, gather};
 use crate::store::solutions::Row;
 use crate::store::tracking;
@@ -40,36 +41,53 @@ impl Planner<'_> {
     ) -> Result<Plan> {
         match self.slot(&name.clone().into()) {
             Slot::Term(name) => self.named_service(&name, inner, is_silent, scope),
-            Slot::Variable(name) => self.every_state(&name, inner, scope),
+            Slot::Variable(name) => {
+                let Some((_, values)) = scope.services.iter().find(|(it, _)| *it == name) else {
+                    return self.every_state(&name, inner, scope);
+                };
+                let arm = |value: &Term| {
+                    let plan = self.named_service(value, inner, is_silent, scope)?;
+                    let binding =
+                        self.table(std::slice::from_ref(&name), &[vec![Some(value.clone())]])?;
+                    self.join(plan, Plan::Sql(scope.correlate(binding)), scope)
+                };
+                let arms = values.iter().map(arm).collect::<Result<_>>()?;
+                self.union(arms, scope)
+            }
         }
     }
 
-    /// `SERVICE ?name`, for each value that `before` gives the variable.
-    pub(super) fn service_for_each(
+    /// The scope for what comes after a plan, with the values that this gives to its services.
+    pub(super) fn serving(
         &mut self,
         before: &Plan,
-        name: &Variable,
-        inner: &P,
-        is_silent: bool,
+        after: Node<'_>,
         scope: &Scope,
-    ) -> Result<Plan> {
-        if matches!(before, Plan::Sql(select) if select.columns[name].shape == Shape::State) {
-            return self.every_state(name, inner, scope);
+    ) -> Result<Scope> {
+        let mut scope = scope.clone();
+        for name in after.services().filter(|name| before.binds(name)) {
+            let is_state =
+                matches!(before, Plan::Sql(select) if select.columns[name].shape == Shape::State);
+            if is_state || scope.services.iter().any(|(it, _)| it == name) {
+                continue;
+            }
+            if scope.outer.is_some() {
+                return Err(Error::invalid(format!(
+                    "SERVICE {name} gets its value inside an EXISTS"
+                ))
+                .with_hint("bind the variable before the FILTER"));
+            }
+            let values = self.distinct(project(before.clone(), |it| it == name), false, &scope);
+            let values: Rc<[_]> =
+                self.collect(values, &scope)?.into_iter().flatten().flatten().collect();
+            if values.len() > MOST_SERVICES {
+                return Err(Error::limit(format!(
+                    "SERVICE {name} has more values than the limit of {MOST_SERVICES}"
+                )));
+            }
+            scope.services.push((name.clone(), values));
         }
-        let names = self.distinct(project(before.clone(), |it| it == name), false, scope);
-        let names: Vec<_> = self.collect(names, scope)?.into_iter().flatten().flatten().collect();
-        if names.len() > MOST_SERVICES {
-            return Err(Error::limit(format!(
-                "SERVICE {name} has more values than the limit of {MOST_SERVICES}"
-            )));
-        }
-        let arm = |value: Term| {
-            let plan = self.named_service(&value, inner, is_silent, scope)?;
-            let binding = self.table(std::slice::from_ref(name), &[vec![Some(value)]])?;
-            self.join(plan, Plan::Sql(binding), scope)
-        };
-        let arms = names.into_iter().map(arm).collect::<Result<_>>()?;
-        self.union(arms, scope)
+        Ok(scope)
     }
 
     fn named_service(

@@ -41,6 +41,11 @@ impl Planner<'_> {
         rows: &[Vec<Option<GroundTerm>>],
         scope: &Scope,
     ) -> Result<Plan> {
+        if let [row] = rows
+            && row.iter().all(Option::is_none)
+        {
+            return Ok(Plan::Sql(Select::default()));
+        }
         let given = &self.engine.request.bindings;
         let agrees = |(variable, cell): (_, &Option<Term>)| {
             given.get(variable).zip(cell.as_ref()).is_none_or(|(a, b)| a == b)

@@ -77,7 +77,9 @@ impl Planner<'_> {
             return Err(Error::invalid(
                 "a pattern that is read in all worlds cannot have a SERVICE",
             )
-            .with_hint("use kcsx:context() inside the SERVICE"));
+            .with_hint(
+                "use kcsx:context() inside the SERVICE, and kcsx:holdsIn in place of VALID",
+            ));
         }
         let source = Source { is_marked: true, ..self.source_in(World::any(), around)? };
         let scope = &Scope { source: Rc::new(source), ..around.detached() };
@@ -108,7 +110,9 @@ impl Planner<'_> {
                 let (matched, unmatched) = self.divide(left, right, &tests, scope)?;
                 Some(self.union(vec![matched, unmatched], scope)?)
             }
-            P::Minus { left, right } => self.without(left, right, scope)?,
+            P::Minus { left, right } if !self.share_given(left, right) => {
+                self.without(left, right, scope)?
+            }
             _ => None,
         };
         plan.map_or_else(|| self.by_region(pattern, scope), Ok).map(Some)

@@ -9,10 +9,21 @@ use oxrdf::{Literal, Term};
 use spareval::AggregateFunctionAccumulator;
 
 use super::terms::{disguise, reveal};
-use crate::model::{Value, ValueKind, term_parts};
+use crate::model::{Value, ValueKind, oversized_number, term_parts};
 
 /// A term's value, for operators and functions to work on.
 pub(crate) fn value(arguments: &[Term]) -> Option<Term> {
+    as_written(arguments).map(within_range)
+}
+
+/// A number that has too many digits for its own type becomes a decimal.
+pub(crate) fn within_range(term: Term) -> Term {
+    let (_, text, datatype, _) = term_parts(term.as_ref());
+    oversized_number(text, datatype)
+        .map_or(term, |number| Literal::new_typed_literal(number.to_string(), xsd::DECIMAL).into())
+}
+
+fn as_written(arguments: &[Term]) -> Option<Term> {
     arguments.first().cloned().map(reveal)
 }
 
@@ -34,7 +45,7 @@ pub(crate) fn same_term(arguments: &[Term]) -> Option<Term> {
 }
 
 pub(crate) fn datatype(arguments: &[Term]) -> Option<Term> {
-    let Term::Literal(literal) = value(arguments)? else { return None };
+    let Term::Literal(literal) = as_written(arguments)? else { return None };
     Some(literal.datatype().into_owned().into())
 }
 
@@ -47,7 +58,7 @@ pub(crate) fn typed(arguments: &[Term]) -> Option<Term> {
 
 /// A string that sorts as `sql::compare::sort_keys` do. `spareval`'s own order is not total.
 pub(crate) fn sort_key(arguments: &[Term]) -> Option<Term> {
-    let (meaning, spelling) = order_of(&value(arguments)?);
+    let (meaning, spelling) = order_of(&as_written(arguments)?);
     Some(
         Literal::from(if meaning.len() > 1 { meaning } else { format!("{meaning}3{spelling}") })
             .into(),

@@ -3,6 +3,7 @@
 //! Each statement stands in the algebra as a private `SERVICE`. What `spareval` lacks or would get
 //! wrong is supplied as private functions.
 
+pub(super) mod arithmetic;
 pub(super) mod functions;
 mod leaf;
 mod monitor;

@@ -110,6 +110,9 @@ fn word(rest: &[u8]) -> usize {
     let mut at = 1;
     loop {
         at += match rest[at..] {
+            [b'-', ..] if rest[0].is_ascii_digit() && !rest[at - 1].eq_ignore_ascii_case(&b'e') => {
+                return at;
+            }
             [b'\\', escaped, ..] if escaped.is_ascii_punctuation() => 2,
             [c, ..] if is_name(c) || matches!(c, b':' | b'%' | b'-' | b'.') => 1,
             _ => return at,

@@ -38,6 +38,7 @@ pub(crate) struct Unit {
     starred: Option<IndexSet<String>>,
     /// Its first word after the prologue, in capitals.
     pub(crate) keyword: String,
+    pub(crate) is_silent: bool,
     /// The specifier of its `VALID` clause.
     pub(crate) valid: Option<String>,
 }

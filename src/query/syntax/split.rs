@@ -39,7 +39,7 @@ pub(crate) fn split(request: &str, base: Option<&NamedNode>) -> Result<Vec<Unit>
         template: Template::None,
     };
     let (mut lexer, mut guard, mut units) = (Lexer::new(request), Guard::default(), Vec::new());
-    let mut previous = None;
+    let (mut previous, mut service) = (None, None);
     while let Some(token) = lexer.next()? {
         let (is_at_top, is_ambiguous) = (guard.is_at_top(), guard.is_ambiguous(&token));
         guard.pass(token).map_err(|limit| place(request, token.start, Error::limit(limit)))?;
@@ -52,9 +52,19 @@ pub(crate) fn split(request: &str, base: Option<&NamedNode>) -> Result<Vec<Unit>
             splitter.read_valid(&token, &mut lexer)?;
         } else if is_at_top && (token.is("WHERE") || token.is("DATA")) {
             splitter.template = Template::None;
-        } else if is_at_top && token.is("SET") && splitter.unit.keyword == "UPDATE" {
+        } else if is_at_top
+            && splitter.unit.keyword == "WITH"
+            && (token.is("UPDATE") || token.is("DELETE"))
+        {
+            splitter.begin_template(&token);
+        } else if is_at_top && token.is("SILENT") {
+            splitter.unit.is_silent = true;
+        } else if is_at_top && token.is("SET") && !matches!(splitter.template, Template::None) {
             splitter.end_template(&token);
             splitter.replace(token.start, token.end(), "INSERT");
+        } else if token.text == "<" && request[token.end()..].starts_with('<') {
+            // The parser would take `<<` for a bracket of SPARQL 1.2, which the guard does not count.
+            splitter.replace(token.start, token.end(), "< ");
         } else if is_ambiguous {
             splitter.replace(token.start, token.end(), &unambiguous(token.text));
         } else if token.is("true") || token.is("false") {
@@ -62,6 +72,15 @@ pub(crate) fn split(request: &str, base: Option<&NamedNode>) -> Result<Vec<Unit>
         } else {
             splitter.note(&token, is_at_top);
         }
+        if let (Some(start), Kind::Variable) = (service, token.kind) {
+            // The parser does not know that this variable is in scope, and would leave it out of `*`.
+            splitter.replace(start, start, &format!("VALUES {} {{ UNDEF }} ", token.text));
+        }
+        service = if token.is("SERVICE") {
+            Some(token.start)
+        } else {
+            service.filter(|_| token.is("SILENT"))
+        };
         previous = Some(token);
     }
     splitter.pad(request.len(), request.len());
@@ -122,10 +141,14 @@ impl<'a> Splitter<'a> {
         } else if !(token.is("PREFIX") || token.is("BASE") || token.text.ends_with(':')) {
             self.unit.keyword = token.text.to_ascii_uppercase();
             if token.is("UPDATE") || token.is("DELETE") {
-                self.replace(token.start, token.end(), "DELETE");
-                self.template = Template::Begun(self.unit.text.len());
+                self.begin_template(token);
             }
         }
+    }
+
+    fn begin_template(&mut self, keyword: &Token<'_>) {
+        self.replace(keyword.start, keyword.end(), "DELETE");
+        self.template = Template::Begun(self.unit.text.len());
     }
 
     fn end_template(&mut self, next: &Token<'_>) {
@@ -186,6 +209,7 @@ impl<'a> Splitter<'a> {
 
     /// Copies the request up to `start`, and puts `text` in place of what follows up to `end`.
     fn replace(&mut self, start: usize, end: usize, text: &str) {
+        let (start, end) = (start.max(self.copied), end.max(self.copied));
         self.unit.pieces.push((self.unit.text.len(), self.copied));
         self.unit.text.push_str(&self.request[self.copied..start]);
         self.unit.text.push_str(text);

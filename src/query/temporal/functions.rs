@@ -1,5 +1,6 @@
 //! The functions on contexts. `None` is an error of SPARQL's, which leaves a variable unbound.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use oxrdf::vocab::xsd;
@@ -8,8 +9,9 @@ use oxsdatatypes::{DayTimeDuration, Decimal};
 use spareval::AggregateFunctionAccumulator;
 
 use super::{Contexts, allen, literal};
-use crate::context::{Context, Dimension, Domain, Interval, Union, Value};
+use crate::context::{Context, Dimension, Domain, Interval, Point, Union, Value};
 use crate::query::residual::Latch;
+use crate::time::parse_time;
 use crate::{Error, Result};
 
 type Function = Box<dyn Fn(&Contexts, &[Term]) -> Result<Option<Term>> + Send + Sync>;
@@ -72,7 +74,7 @@ impl Contexts {
     }
 
     /// The first `N` terms as contexts. A number or a time stands for the worlds that have it.
-    fn operands<const N: usize>(&self, terms: &[Term]) -> Result<Option<[Context; N]>> {
+    pub(crate) fn operands<const N: usize>(&self, terms: &[Term]) -> Result<Option<[Context; N]>> {
         let read = terms.iter().take(N).map(|term| self.read(term)).collect::<Result<Vec<_>>>()?;
         let operand = |(term, context): (&Term, &Option<Context>)| match term {
             Term::Literal(it)
@@ -80,7 +82,7 @@ impl Contexts {
                     .contains(&it.datatype()) =>
             {
                 let axis = self.axis(terms.get(N), read.iter().flatten())?;
-                Ok(axis.points(it.value()).ok().map(|points| Context::along(&axis, points)))
+                Ok(points(&axis, it).map(|points| Context::along(&axis, points)))
             }
             _ => Ok(context.clone()),
         };
@@ -115,6 +117,16 @@ impl Contexts {
 
     fn ordered(&self) -> impl Iterator<Item = &Dimension> {
         self.dimensions.iter().filter(|dimension| dimension.is_ordered())
+    }
+}
+
+/// A time on a dimension of dates stands for its day in UTC. The zone of a date is ignored.
+fn points(axis: &Dimension, instant: &Literal) -> Option<RangeInclusive<Point>> {
+    let text = instant.value();
+    match instant.datatype() {
+        xsd::DATE_TIME => axis.point_at(parse_time(text).ok()?).map(|point| point..=point),
+        xsd::DATE => axis.points(text.get(..10)?).ok(),
+        _ => axis.points(text).ok(),
     }
 }
 

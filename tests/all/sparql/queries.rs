@@ -144,3 +144,23 @@ async fn errors_name_the_place() {
     }
     assert_eq!(refusal(&state, "CLEAR ALL").await.hint(), Some("this is an update, not a query"));
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn numbers_with_many_digits_have_values() {
+    let repo = Repo::new().await;
+    repo.edit("", ":a :v 1, 18446744073709551615, 5.33333333333333333333 .").await;
+    let head = repo.state("head").await;
+    let ordered = "SELECT ?v { :a :v ?v FILTER(?v > 0.00000000000000000001) } ORDER BY DESC(?v)";
+    let values = rows(&head, &ordered.replace("SELECT ?v", "SELECT (STR(?v) AS ?text)")).await;
+    assert_eq!(values, ["\"18446744073709551615\"", "\"5.33333333333333333333\"", "\"1\""]);
+    for (expression, value) in [
+        ("1/3*0.5", "0.166666666666666666"),
+        ("1000/(10/3)", "300.00000000000000003"),
+        ("18446744073709551615 - 1", "18446744073709551614"),
+        ("2-xsd:integer('1')", "1"),
+        ("1/0", "none"),
+    ] {
+        let query = format!("SELECT (COALESCE(STR({expression}), 'none') AS ?it) {{}}");
+        assert_eq!(rows(&head, &query).await, [format!("\"{value}\"")], "{expression}");
+    }
+}

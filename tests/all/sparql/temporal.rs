@@ -147,6 +147,7 @@ async fn functions_measure_and_combine_contexts() {
         (format!("kcsx:duration({leap})"), "P30D"),
         (format!("kcsx:includes({leap}, '2024-02-29'^^xsd:date)"), "false"),
         (format!("kcsx:intersects({leap}, '2024-02-29'^^xsd:date)"), "true"),
+        (format!("kcsx:intersects({leap}, '2024-03-01T00:30:00+01:00'^^xsd:dateTime)"), "true"),
         (format!("kcsx:difference({leap}, 'day < 2024-03')"), "[day=2024-12-31, lang=en]"),
         (format!("kcsx:intersection({leap}, 'lang=el')"), "[-]"),
         ("kcsx:union('lang=el', 'lang=en')".to_owned(), "[]"),

@@ -102,3 +102,20 @@ async fn nothing_is_fetched_unless_that_is_allowed() {
         ["<http://e/card.ttl#me>"]
     );
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_slip_deletes_nothing() {
+    let repo = Repo::new().await;
+    repo.edit("", ":x a :A, :B .").await;
+    let error = change(&repo, "MOVE :typo TO DEFAULT").await.unwrap_err();
+    assert!(error.to_string().contains("there is no graph <http://e/typo>"), "{error}");
+    assert!(!change(&repo, "COPY SILENT :typo TO DEFAULT").await.unwrap().changed);
+    let delete = "PREFIX : <http://e/> DELETE { ?s a :A } WHERE { ?s a :A MINUS { ?s a :B } }";
+    repo.pipe("update - --bind s=http://e/x", delete).ok();
+    assert!(repo.pipe("update - --bind t=http://e/x", delete).fails(2).contains("no variable ?t"));
+    for nested in ["<< ", "<<#>\n"] {
+        let update = format!("INSERT DATA {{ {} }}", nested.repeat(300_000));
+        assert!(change(&repo, &update).await.unwrap_err().to_string().contains("line 1"));
+    }
+    assert_eq!(repo.lines("head").await.len(), 2);
+}

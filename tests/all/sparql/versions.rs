@@ -145,3 +145,22 @@ async fn the_history_graph_can_be_exported() {
                  OPTIONAL { ?life kcs:diedAt/kcsx:uid ?died } } ORDER BY ?o";
     assert_eq!(rows(&copy.state("head").await, query).await, [":Drink 1", "1 1 2", "2 2"]);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_service_takes_its_variable_from_outside_its_group() {
+    let repo = shop().await;
+    let head = repo.state("head").await;
+    let at = "VALUES ?at { <urn:kcs:label:v1.0> <urn:kcs:at:sale> }";
+    let service = "SERVICE ?at { :tea :price ?p FILTER(?p = 1) }";
+    for (pattern, expected) in [
+        (format!("FILTER NOT EXISTS {{ {service} }}"), &["<urn:kcs:at:sale>"][..]),
+        (format!("MINUS {{ {service} }}"), &["<urn:kcs:at:sale>"]),
+        (format!("OPTIONAL {{ {service} }}"), &["<urn:kcs:at:sale>", "<urn:kcs:label:v1.0> 1"]),
+        (format!("{{ SELECT * {{ {service} }} }}"), &["<urn:kcs:label:v1.0> 1"]),
+    ] {
+        let query = format!("SELECT * {{ {at} {pattern} }} ORDER BY ?at");
+        assert_eq!(rows(&head, &query).await, expected, "{pattern}");
+    }
+    let named = "SELECT ?g FROM NAMED kcsx:history { GRAPH ?g { ?u kcsx:uid 1 } }";
+    assert_eq!(rows(&head, named).await, ["kcsx:history"]);
+}
