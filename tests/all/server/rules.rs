@@ -1,6 +1,6 @@
 //! Hidden statements show through no route.
 
-use kcs::Profile;
+use kcs::{ImportMode, Profile};
 use serde_json::{Value, json};
 
 use super::Site;
@@ -94,6 +94,17 @@ async fn hidden_statements_show_through_no_read() {
     site.by("reader", "GET /api/R/dump").gets(403);
     let why = "GET /api/R/explain?subject=:ann&predicate=a&object=:Staff";
     site.by("reader", why).ok().says("Clerk");
+
+    let computed = "@prefix e: <http://e/> . @prefix dp: <urn:kcs:dp:> .
+                    :ann dp:pay 'string(e:salary)' ; dp:first 'string(doc(\"kcs:@1\")//e:salary)' .";
+    site.check_in(ImportMode::Accumulate, computed).await;
+    for line in [
+        "/api/R/evaluate?format=nq",
+        "/api/R/evaluate?property=dp:first",
+        "/api/R/series?property=dp:pay",
+    ] {
+        assert_eq!(check(line, None), 200, "{line}");
+    }
 }
 
 #[tokio::test(flavor = "multi_thread")]
