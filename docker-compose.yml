@@ -28,7 +28,7 @@ services:
   postgres:
     image: postgres:17
     restart: unless-stopped
-    command: postgres -c shared_buffers=256MB -c work_mem=32MB -c max_wal_size=2GB -c random_page_cost=1.1
+    command: postgres -c shared_buffers=512MB -c work_mem=32MB -c max_wal_size=2GB -c random_page_cost=1.1
     shm_size: 1gb
     environment:
       POSTGRES_USER: kcs

@@ -102,11 +102,13 @@ CREATE TABLE repo.statements (
     context   integer NOT NULL DEFAULT 0,
     origin    smallint NOT NULL
 );
-CREATE INDEX statements_spo ON repo.statements (subject, predicate, object, died);
-CREATE INDEX statements_ops ON repo.statements (object, predicate, subject, died);
-CREATE INDEX statements_predicate ON repo.statements (predicate);
+-- Changes land all over these two. Built fuller, they would soon split every page, and end half empty.
+CREATE INDEX statements_spo ON repo.statements (subject, predicate, object, died) WITH (fillfactor = 70);
+CREATE INDEX statements_ops ON repo.statements (object, predicate, subject, died) WITH (fillfactor = 70);
+-- With `died` in a key, ending a row appends to a short run of entries, and rewrites no long one.
+CREATE INDEX statements_predicate ON repo.statements (predicate, died);
 CREATE INDEX statements_graph ON repo.statements (graph) WHERE graph <> 0;
-CREATE INDEX statements_born ON repo.statements (born);
+CREATE INDEX statements_born ON repo.statements (born, died);
 CREATE INDEX statements_died ON repo.statements (died) WHERE died < 2147483647;
 COMMENT ON TABLE repo.statements IS 'A row is alive in state u of its branch when born <= u < died.';
 COMMENT ON COLUMN repo.statements.graph IS 'A term, or 0 for the default graph.';
