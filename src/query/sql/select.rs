@@ -29,6 +29,8 @@ pub(crate) struct Select {
     pub(crate) columns: Columns,
     /// Whether its rows come in an order that has to be kept.
     is_ordered: bool,
+    /// Whether its rows are groups, of which PostgreSQL expects far too many.
+    is_grouped: bool,
 }
 
 impl Select {
@@ -194,7 +196,7 @@ impl Select {
         };
         self.look_up(lookups, alias);
         self.columns.extend(aggregates);
-        self.subquery("", &clause, alias)
+        Self { is_grouped: true, ..self.subquery("", &clause, alias) }
     }
 
     /// `ORDER BY`, `OFFSET` and `LIMIT`, with the columns that it `keeps`. Each key says whether it descends.
@@ -250,11 +252,12 @@ impl Select {
             self.clone().project(|it| variables.contains(it)).subquery("", "\nOFFSET 0", alias);
         let terms: Vec<_> =
             variables.iter().map(|variable| rows.columns.get(variable).map(Fields::of)).collect();
-        if !self.is_ordered {
+        let by_index = self.is_ordered || self.is_grouped;
+        if !by_index {
             rows.look_up(Lookups::of(terms.iter().flatten()), alias);
         }
         let spell = |term: &Fields| {
-            if self.is_ordered { term.lookups.around(&term.spelling()) } else { term.spelling() }
+            if by_index { term.lookups.around(&term.spelling()) } else { term.spelling() }
         };
         let outputs =
             terms.iter().map(|term| term.as_ref().map_or("NULL::bytea".to_owned(), spell));
