@@ -11,11 +11,15 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import geometric_mean
+
+from workload import QUERIES
 
 HERE = Path(__file__).parent
 MB = 1e6
 
 Results = dict[str, float]
+Row = tuple[str, float, float, float | None]
 
 
 @dataclass(frozen=True)
@@ -50,28 +54,54 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1e3:.3g} ms" if seconds >= 1e-4 else f"{seconds * 1e6:.3g} µs"
 
 
-def table(measured: str, against: str, rows: list[tuple[str, float, float, float | None]]) -> None:
+def table(measured: str, against: str, rows: list[Row]) -> None:
     print(f"\n| Work | {measured} | {against} | Ratio | Target |\n|---|--:|--:|--:|--:|")
     for work, ours, theirs, target in rows:
         verdict = "" if target is None else f"{target:g}" + ("" if ours / theirs <= target else ", missed")
         print(f"| {work} | {duration(ours)} | {duration(theirs)} | {ours / theirs:.2g} | {verdict} |")
 
 
+def answers(results: Results, when: str) -> dict[str, float]:
+    """How many solutions each query had."""
+    return {name: results[f"{when}.{name}.rows"] for name in sorted(QUERIES)}
+
+
+def queries(ours: Results, when: str, theirs: Results, their_when: str, target: float) -> list[Row]:
+    """A row for each query, and one for their geometric mean."""
+    rows: list[Row] = [(name, ours[f"{when}.{name}"], theirs[f"{their_when}.{name}"], None) for name in sorted(QUERIES)]
+    return [*rows, ("Geometric mean", geometric_mean(r[1] for r in rows), geometric_mean(r[2] for r in rows), target)]
+
+
+def agree(ours: dict[str, float], theirs: dict[str, float]) -> None:
+    if ours != theirs:
+        sys.exit(f"The answers differ: {ours} against {theirs}")
+
+
 def core(bench: Bench) -> None:
     workload = bench.workload(1_000_000, 100)
-    fluree, kcs = bench.peer("fluree", workload), bench.kcs("core", workload)
+    fluree, oxigraph = bench.peer("fluree", workload), bench.peer("oxigraph", workload)
+    kcs = bench.kcs("core", workload)
+    for peer, when in ((fluree, "head"), (fluree, "past"), (oxigraph, "head")):
+        agree(answers(kcs, when), answers(peer, when))
     steps = [
         ("First import", "load", 1.0),
         ("`update` import, 1% changed", "update_import", 0.33),
         ("A subject's history", "history.subject", 0.05),
         ("Creating a branch", "branch", 0.05),
-        ("A 4,000-statement edit", "edit", None),
+        ("A 4,000-statement edit", "edit", 0.5),
         ("A one-statement commit", "tiny_commit", None),
         ("Export of a past state", "export.past", None),
     ]
     table("kcs", "Fluree", [(work, kcs[key], fluree[key], target) for work, key, target in steps])
     print(f"\nPeak memory of kcs: {kcs['memory'] / MB:.0f} MB. A new branch: {kcs['size.branch']:.0f} bytes.")
     print(f"With all history: {kcs['size.history'] / MB:.0f} MB; Fluree {fluree['size.history'] / MB:.0f} MB.")
+    table("kcs, past", "Fluree, past", queries(kcs, "past", fluree, "past", 0.2))
+    table("kcs, head", "Oxigraph", queries(kcs, "head", oxigraph, "head", 1))
+    means = [
+        ("The past, against our head", *queries(kcs, "past", kcs, "head", 1.3)[-1][1:]),
+        ("The head, against Fluree's", *queries(kcs, "head", fluree, "head_indexed", 1)[-1][1:]),
+    ]
+    table("Measured", "Against", means)
 
 
 def branches(bench: Bench) -> None:
@@ -97,7 +127,7 @@ def inference(bench: Bench) -> None:
     small, large = bench.kcs("inference", bench.workload(100_000)), bench.kcs("inference", workload)
     first, peer = bench.kcs("inference-first", workload), bench.peer("reasonable", workload)
     plain_row = large["import"] / large["import.rows"]
-    rows: list[tuple[str, float, float, float | None]] = []
+    rows: list[Row] = []
     for kind in ("type", "link"):
         key = f"remove.{kind}"
         rows.append((f"Removing a {kind}, against a plain commit", large[key], large["plain_commit"], 10))
@@ -134,14 +164,21 @@ def server(bench: Bench) -> None:
 
 
 def contexts(bench: Bench) -> None:
-    workload = bench.workload(1_000_000, 100)
-    kcs, names = bench.kcs("contexts", workload), sorted(path.stem for path in workload.glob("queries/*.rq"))
-    for world, title in (("all", "In a world of all statements"), ("half", "In a world of half")):
-        table(title, "No contexts", [(name, kcs[f"{world}.{name}"], kcs[f"plain.{name}"], 2) for name in names])
+    kcs = bench.kcs("contexts", bench.workload(1_000_000, 100))
+    agree(answers(kcs, "all"), answers(kcs, "plain"))
+    table("In a world of all", "No contexts", queries(kcs, "all", kcs, "plain", 2))
+    table("In a world of half", "No contexts", queries(kcs, "half", kcs, "plain", 2))
+    print(f"\nWith contexts: {kcs['size.contexts'] / MB:.0f} MB; without: {kcs['size.plain'] / MB:.0f} MB.")
+
+
+def dynamic(bench: Bench) -> None:
+    kcs = bench.kcs("dynamic", bench.folder)
+    cases = ("aggregate", "links", "closure", "sparql")
+    table("100k", "10k", [(case, kcs[f"{case}.100000"], kcs[f"{case}.10000"], None) for case in cases])
 
 
 SUITES: dict[str, Callable[[Bench], None]] = {
-    suite.__name__: suite for suite in (core, branches, scale, inference, server, contexts)
+    suite.__name__: suite for suite in (core, branches, scale, inference, server, contexts, dynamic)
 }
 
 

@@ -1,15 +1,14 @@
 //! The workload's queries in one world, beside the same on statements that have no contexts.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::Path;
 
 use chrono::{Days, NaiveDate};
-use futures_util::TryStreamExt;
 use kcs::context::{Context, Dimension, Domain, Value};
-use kcs::{Database, ImportMode, Repository, State};
+use kcs::{Database, ImportMode, Repository};
 use oxttl::NQuadsParser;
 
-use crate::core::{import, options};
+use crate::core::{ask, import, options};
 use crate::results::stored_bytes;
 use crate::{Result, Results};
 
@@ -48,19 +47,10 @@ async fn compare(
     results.note("size.plain", stored_bytes(plain)?);
     results.note("size.contexts", stored_bytes(timed)?);
 
-    let (plain, dimensions) = (plain.main().head().await?, timed.dimensions().await?);
-    for entry in fs::read_dir(workload.join("queries"))? {
-        let path = entry?.path();
-        let name = path.file_stem().ok_or("a query has no name")?.display();
-        let query = fs::read_to_string(&path)?;
-        let expected = measure(&format!("plain.{name}"), &plain, &query, results).await?;
-        for (label, world) in WORLDS {
-            let state = timed.main().head().await?.in_world(dimensions.world(world)?);
-            let rows = measure(&format!("{label}.{name}"), &state, &query, results).await?;
-            if label == "all" && rows != expected {
-                return Err(format!("{name} has {rows} rows in {world}, not {expected}").into());
-            }
-        }
+    ask("plain", &plain.main().head().await?, workload, results).await?;
+    for (label, world) in WORLDS {
+        let state = timed.main().head().await?.in_world(timed.dimensions().await?.world(world)?);
+        ask(label, &state, workload, results).await?;
     }
     Ok(())
 }
@@ -83,13 +73,4 @@ async fn load(repository: &Repository, file: &Path) -> Result {
     }
     batch.commit().await?;
     Ok(())
-}
-
-/// Times a query, and returns the number of its solutions.
-async fn measure(name: &str, state: &State, query: &str, results: &mut Results) -> Result<usize> {
-    let ask = async |_| {
-        let solutions = state.query(query).await?.solutions()?;
-        Ok(solutions.try_collect::<Vec<_>>().await?.len())
-    };
-    results.timed(name, 9, ask).await
 }
