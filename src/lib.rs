@@ -1,7 +1,7 @@
 //! Version control for RDF, kept in PostgreSQL.
 //!
 //! Every addition and removal is recorded against an update counter, and any past state can be
-//! read, compared, labelled and branched, with its inferences.
+//! read, compared, labelled, branched and queried, with its inferences.
 //!
 //! ```
 //! use futures_util::TryStreamExt;
@@ -43,7 +43,8 @@
 //! A [`Database`] holds [`Repository`]s, which hold [`Branch`]es. Read a branch through a
 //! [`State`], and write to it with a [`Batch`] or an [`Import`]. Everything runs on Tokio.
 //!
-//! The default feature `cli` builds the `kcs` binary; a service can switch it off.
+//! The default features are `cli` for the `kcs` binary, `server` for HTTP, and `xpath` for dynamic
+//! properties in XPath. A service can switch them off.
 
 pub mod access;
 pub mod context;
