@@ -57,9 +57,9 @@ async fn stopping_finishes_the_writes_under_way_and_ends_the_feeds() {
 #[tokio::test(flavor = "multi_thread")]
 async fn slow_downloads_keep_out_further_reads_and_no_write_until_a_client_leaves() {
     let site = Site::new().await;
-    let padding = "x".repeat(100_000);
-    let subjects: Vec<_> = (0..400).map(|n| format!(":s{n} :p :text .")).collect();
-    site.update(&subjects.concat().replace(":text", &format!("\"{padding}\""))).await;
+    let long = "x".repeat(100_000);
+    let statements: Vec<_> = (0..400).map(|n| format!(":s{n} :p <urn:{long}> .\n")).collect();
+    site.update(&statements.concat()).await;
     let mut downloads: Vec<_> = (0..10).map(|_| site.ask("GET /api/R/export").open()).collect();
     for download in &mut downloads {
         assert_eq!(download.headers()["transfer-encoding"], "chunked");
