@@ -158,13 +158,14 @@ impl Run<'_> {
         subjects: Vec<Node>,
     ) -> Result<Vec<Vec<Node>>> {
         let Data::State(state) = &model.data else { return Err(out_of_turn()) };
-        let answers = self.ask(model, state, definition.into_quad()?, subjects.len() == 1).await?;
-        let of = |subject: Node| {
-            let values = answers.of(&subject.into_subject()?);
+        let subjects = subjects.into_iter().map(Node::into_subject).collect::<Result<Vec<_>>>()?;
+        let answers = self.ask(model, state, definition.into_quad()?, subjects.clone()).await?;
+        let of = |subject| {
+            let values = answers.of(subject);
             self.spend(values)?;
             Ok(values.iter().cloned().map(Node::from).collect())
         };
-        subjects.into_iter().map(of).collect()
+        subjects.iter().map(of).collect()
     }
 
     fn explain(&self, death: Death) -> Error {

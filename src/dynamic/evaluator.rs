@@ -157,7 +157,8 @@ impl Run<'_> {
         for group in groups.into_values() {
             let place = model.names.describe(&group[0]);
             self.subject.clone_from(&place);
-            let answers = self.ask(model, state, group[0].clone(), group.len() == 1).await;
+            let subjects = group.iter().map(|definition| definition.subject.clone()).collect();
+            let answers = self.ask(model, state, group[0].clone(), subjects).await;
             let answers = answers.map_err(|error| self.blame(error, &place))?;
             for definition in group {
                 let values = answers.of(&definition.subject).to_vec();

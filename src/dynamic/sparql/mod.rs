@@ -32,9 +32,12 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// Plans a definition: for its own subject alone, or for all that have the same one. This
-    /// needs a large stack.
-    pub(super) fn new(definition: &Quad, is_alone: bool, names: &Names) -> Result<(Query, Self)> {
+    /// Plans a definition for subjects that all have it. This needs a large stack.
+    pub(super) fn new(
+        definition: &Quad,
+        subjects: &[NamedOrBlankNode],
+        names: &Names,
+    ) -> Result<(Query, Self)> {
         let expression = names.expression(definition)?;
         let (pattern, base_iri, is_ask) = match parse(expression.value(), names)? {
             Query::Select { pattern, base_iri, dataset: None } => (pattern, base_iri, false),
@@ -52,7 +55,7 @@ impl Plan {
             pattern => (pattern, 0, None),
         };
         if is_personal {
-            pattern = Seed::new(definition, expression, is_alone).plant(pattern)?;
+            pattern = Seed::new(definition, expression, subjects).plant(pattern)?;
         }
         if is_ask && skip == 0 {
             let inner = Box::new(pattern);
@@ -100,10 +103,10 @@ impl Run<'_> {
         model: &Model,
         state: &State,
         definition: Quad,
-        is_alone: bool,
+        subjects: Vec<NamedOrBlankNode>,
     ) -> Result<Answers> {
         let names = model.names.clone();
-        let (query, plan) = blocking(move || Plan::new(&definition, is_alone, &names)).await?;
+        let (query, plan) = blocking(move || Plan::new(&definition, &subjects, &names)).await?;
         let mut request = Sparql::from_algebra(query)
             .statements(model.statements)
             .union_default_graph(true)

@@ -1,5 +1,6 @@
 //! Rewrites a query about `?this` into one about many subjects at once.
 
+use indexmap::IndexSet;
 use oxrdf::{Literal, NamedOrBlankNode, Quad, Variable};
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern};
 use spargebra::term::TriplePattern;
@@ -16,22 +17,40 @@ pub(super) fn mentions_this(pattern: &GraphPattern) -> bool {
     pattern.to_string().split("?this").skip(1).any(|rest| !rest.starts_with(goes_on))
 }
 
-/// A pattern that binds `?this` to each subject once.
-pub(super) struct Seed(GraphPattern);
+/// Binds `?this` to each subject once.
+pub(super) struct Seed<'a> {
+    pattern: GraphPattern,
+    subjects: &'a [NamedOrBlankNode],
+}
 
-impl Seed {
-    pub(super) fn new(definition: &Quad, expression: &Literal, is_alone: bool) -> Self {
-        // `VALUES` cannot hold a blank node.
-        if let (NamedOrBlankNode::NamedNode(subject), true) = (&definition.subject, is_alone) {
-            let bindings = vec![vec![Some(subject.clone().into())]];
-            return Self(GraphPattern::Values { variables: vec![this()], bindings });
+impl<'a> Seed<'a> {
+    pub(super) fn new(
+        definition: &Quad,
+        expression: &Literal,
+        subjects: &'a [NamedOrBlankNode],
+    ) -> Self {
+        if subjects.len() == 1
+            && let Some(seed) = Self::listing(subjects)
+        {
+            return seed;
         }
         let statement = TriplePattern {
             subject: this().into(),
             predicate: definition.predicate.clone().into(),
             object: expression.clone().into(),
         };
-        Self(GraphPattern::Bgp { patterns: vec![statement] })
+        Self { pattern: GraphPattern::Bgp { patterns: vec![statement] }, subjects }
+    }
+
+    /// A seed that is the same in every graph and state. `VALUES` cannot hold a blank node.
+    fn listing(subjects: &'a [NamedOrBlankNode]) -> Option<Self> {
+        let row = |subject: &NamedOrBlankNode| match subject {
+            NamedOrBlankNode::NamedNode(iri) => Some(vec![Some(iri.clone().into())]),
+            NamedOrBlankNode::BlankNode(_) => None,
+        };
+        let distinct: IndexSet<_> = subjects.iter().collect();
+        let bindings = distinct.into_iter().map(row).collect::<Option<_>>()?;
+        Some(Self { pattern: GraphPattern::Values { variables: vec![this()], bindings }, subjects })
     }
 
     /// A pattern whose solutions are, for each subject, those that `pattern` has with `?this`
@@ -76,19 +95,33 @@ impl Seed {
                 return Err(Error::invalid("a subquery about ?this cannot have LIMIT or OFFSET")
                     .with_hint("put them on the outer query, where they hold for each subject"));
             }
-            // The seed must not be looked for in one graph only, so the filters come out instead.
-            P::Graph { name, inner } => match *inner {
+            // A filter that comes out needs no list of the subjects.
+            P::Graph { name, inner } if needs_this(&inner) => match *inner {
                 P::Filter { expr, inner } if !reads_graph(&expr) => {
                     P::Filter { expr, inner: always(Box::new(P::Graph { name, inner }))? }
                 }
-                inner => self.join(P::Graph { name, inner: Box::new(inner) }),
+                inner => P::Graph { name, inner: self.plant_elsewhere(inner)? },
             },
+            P::Service { name, inner, silent } if needs_this(&inner) => {
+                P::Service { name, inner: self.plant_elsewhere(*inner)?, silent }
+            }
             leaf => self.join(leaf),
         })
     }
 
+    /// Plants in a pattern that reads a graph or a state which may lack the definition.
+    fn plant_elsewhere(&self, pattern: GraphPattern) -> Result<Box<GraphPattern>> {
+        let seed = Self::listing(self.subjects).ok_or_else(|| {
+            Error::invalid(
+                "inside GRAPH or SERVICE, a ?this that is a blank node can only be in triple patterns",
+            )
+            .with_hint("move the rest outside, or give the subject an IRI")
+        })?;
+        seed.plant(pattern).map(Box::new)
+    }
+
     fn join(&self, pattern: GraphPattern) -> GraphPattern {
-        GraphPattern::Join { left: Box::new(self.0.clone()), right: Box::new(pattern) }
+        GraphPattern::Join { left: Box::new(self.pattern.clone()), right: Box::new(pattern) }
     }
 
     /// Aggregates without `GROUP BY`, which have a value even for a subject with no solutions.
@@ -119,7 +152,7 @@ impl Seed {
         }
         let groups = GraphPattern::Group { inner, variables: vec![this()], aggregates: grouped };
         let all = GraphPattern::LeftJoin {
-            left: Box::new(self.0.clone()),
+            left: Box::new(self.pattern.clone()),
             right: Box::new(groups),
             expression: None,
         };
@@ -136,6 +169,17 @@ fn with_this(mut variables: Vec<Variable>) -> Vec<Variable> {
         variables.push(this());
     }
     variables
+}
+
+/// Whether `?this` must be bound within a pattern, and a join afterwards would be too late.
+fn needs_this(pattern: &GraphPattern) -> bool {
+    use GraphPattern as P;
+    match pattern {
+        P::Bgp { .. } | P::Path { .. } | P::Values { .. } => false,
+        P::Join { left, right } | P::Union { left, right } => needs_this(left) || needs_this(right),
+        P::Graph { inner, .. } | P::Service { inner, .. } => needs_this(inner),
+        other => mentions_this(other),
+    }
 }
 
 fn reads_graph(expression: &Expression) -> bool {

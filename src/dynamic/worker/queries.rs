@@ -98,7 +98,8 @@ fn evaluate(
     subjects: Vec<Node>,
     names: &Names,
 ) -> Result<Vec<Vec<Node>>> {
-    let (query, plan) = Plan::new(definition, subjects.len() == 1, names)?;
+    let subjects = subjects.into_iter().map(Node::into_subject).collect::<Result<Vec<_>>>()?;
+    let (query, plan) = Plan::new(definition, &subjects, names)?;
     let mut answers = plan.answers();
     if let QueryResults::Solutions(solutions) =
         QueryEvaluator::new().prepare(&query).execute(dataset).map_err(Error::invalid)?
@@ -107,8 +108,6 @@ fn evaluate(
             plan.take(&solution.map_err(Error::invalid)?, &mut answers);
         }
     }
-    let of = |subject: Node| {
-        Ok(answers.of(&subject.into_subject()?).iter().cloned().map(Node::from).collect())
-    };
-    subjects.into_iter().map(of).collect()
+    let of = |subject| answers.of(subject).iter().cloned().map(Node::from).collect();
+    Ok(subjects.iter().map(of).collect())
 }

@@ -26,6 +26,15 @@ async fn this_is_each_subject_in_turn() {
         ("SELECT ?x { ?this e:next+ ?x } ORDER BY ?x", ["e:b, e:c", "e:c", ""]),
         ("SELECT ?x { ?x e:next ?y FILTER(?y = ?this) }", ["", "e:a", "e:b"]),
         ("SELECT ?x { GRAPH ?x { ?this e:line ?line } }", ["", "e:g", ""]),
+        (
+            "SELECT ?n { GRAPH ?g { ?line e:n ?n FILTER EXISTS { ?this e:line ?line } } }",
+            ["", "40", ""],
+        ),
+        ("SELECT ?x { GRAPH e:g { ?line e:n 40 BIND(?this AS ?x) } }", ["e:a", "e:b", "e:c"]),
+        (
+            "SELECT (BOUND(?y) AS ?x) { GRAPH e:g { ?line e:n 40 OPTIONAL { ?this e:line ?y } } }",
+            ["false", "true", "false"],
+        ),
         ("SELECT (BOUND(?y) AS ?x) { OPTIONAL { ?this e:next ?y } }", ["true", "true", "false"]),
         (
             "SELECT ?x { { ?this e:closed ?x } UNION { ?x e:next ?this } } ORDER BY ?x",
@@ -86,6 +95,22 @@ async fn a_blank_node_has_its_own_values() {
     repo.update(&dynamic(&format!("[ e:n 1 ; {property} ] . e:other e:n 5 ."))).await;
     let found = results_of(repo.state("head").await).await;
     assert!(matches!(&found[..], [one] if one.ends_with(" dp:x = 2 integer")), "{found:?}");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn this_is_bound_in_a_state_that_lacks_the_expression() {
+    let repo = Repo::new().await;
+    repo.update(&dynamic("e:a e:n 1 . e:b e:n 2 .")).await;
+    let old = "dp:old 'SELECT ?n { SERVICE <urn:kcs:at:1> { ?s e:n ?n FILTER(?s = ?this) } }'";
+    repo.update(&dynamic(&format!("e:a e:n 10 ; {old} . e:b e:n 20 ; {old} ."))).await;
+    let expected = ["e:a dp:old = 1 integer", "e:b dp:old = 2 integer"];
+    assert_eq!(results_of(repo.state("head").await).await, expected);
+}
+
+#[tokio::test]
+async fn a_blank_node_is_refused_where_it_cannot_be_bound() {
+    let error = refusal("[] dp:x 'SELECT ?x { GRAPH ?g { BIND(?this AS ?x) } }' .").await;
+    assert!(error.to_string().contains("can only be in triple patterns"), "{error}");
 }
 
 #[tokio::test]
