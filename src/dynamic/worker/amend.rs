@@ -4,13 +4,17 @@ use std::mem;
 
 use xee_xpath_ast::FN_NAMESPACE;
 use xee_xpath_ast::ast::{
-    ApplyOperator, BinaryOperator as Operator, Expr, ExprS, ExprSingle, PathExpr, Postfix,
-    PrimaryExpr, StepExpr,
+    ApplyOperator, Axis, BinaryExpr, BinaryOperator as Operator, Expr, ExprS, ExprSingle,
+    ExprSingleS, Literal, Name, PathExpr, Postfix, PrimaryExpr, StepExpr,
 };
 use xot::xmlname::NameStrInfo;
 
 use super::parse::builtin;
 use super::tree;
+
+/// The functions that compute with the values of their first argument.
+const COMPUTING: [&str; 9] =
+    ["sum", "avg", "min", "max", "abs", "round", "round-half-to-even", "floor", "ceiling"];
 
 /// Amends one step, but not the expressions within it.
 pub(super) fn step(step: &mut StepExpr) {
@@ -30,33 +34,74 @@ pub(super) fn step(step: &mut StepExpr) {
 fn use_datatypes(primary: &mut PrimaryExpr) {
     if let PrimaryExpr::FunctionCall(call) = primary
         && call.name.value.namespace() == FN_NAMESPACE
-        && ["sum", "avg", "min", "max", "abs", "round", "round-half-to-even", "floor", "ceiling"]
-            .contains(&call.name.value.local_name())
-        && let Some(first) = call.arguments.first_mut()
     {
-        return cast(tree::as_path(first), "value");
+        let (name, arguments) = (call.name.value.local_name(), &mut call.arguments);
+        if name == "sort" {
+            *primary = sort(mem::take(arguments));
+            return;
+        }
+        if name == "sum" && arguments.len() == 1 {
+            // The engine's own zero is an `xs:int`.
+            arguments.push(tree::single(tree::path(tree::integer(0))));
+        }
+        if let Some(first) = arguments.first_mut().filter(|_| COMPUTING.contains(&name)) {
+            cast(tree::as_path(first));
+        }
+        return;
     }
     match compound(primary) {
-        Some(ExprSingle::Binary(both)) => {
-            let function = match both.operator {
-                operator if is_arithmetic(operator) => "value",
-                operator if is_ordering(operator) => "number",
-                _ => return,
-            };
-            cast(&mut both.left, function);
-            cast(&mut both.right, function);
+        Some(ExprSingle::Binary(both)) if is_arithmetic(both.operator) => {
+            cast(&mut both.left);
+            cast(&mut both.right);
         }
         Some(ExprSingle::Apply(sign)) if matches!(sign.operator, ApplyOperator::Unary(_)) => {
-            cast(&mut sign.path_expr, "value");
+            cast(&mut sign.path_expr);
         }
         _ => {}
     }
 }
 
-fn cast(operand: &mut PathExpr, function: &str) {
+fn cast(operand: &mut PathExpr) {
     if !is_atomic(operand) {
-        pass_through(operand, function);
+        pass_through(operand, "value");
     }
+}
+
+/// The engine sorts neither by nodes nor by their untyped text.
+fn sort(arguments: Vec<ExprSingleS>) -> PrimaryExpr {
+    let mut arguments: Vec<_> = arguments.into_iter().map(|one| tree::group(vec![one])).collect();
+    if arguments.len() == 1 {
+        arguments.push(PrimaryExpr::Expr(tree::bare(None)));
+    }
+    tree::call(builtin(if arguments.len() == 2 { "sort" } else { "sort-by" }), arguments)
+}
+
+/// A comparison in which datatypes can make a difference.
+pub(super) fn comparison(primary: &mut PrimaryExpr) -> Option<&mut BinaryExpr> {
+    let ExprSingle::Binary(both) = compound(primary)? else { return None };
+    let is_plain = is_text(&mut both.left)
+        || is_text(&mut both.right)
+        || is_atomic(&mut both.left) && is_atomic(&mut both.right);
+    (is_comparison(both.operator) && !is_plain).then_some(both)
+}
+
+/// `let $pair := COMPARANDS(LEFT, RIGHT) return $pair(1) OPERATOR $pair(2)`
+pub(super) fn compare(both: &mut BinaryExpr, comparands: PrimaryExpr) -> PrimaryExpr {
+    // No text can spell this name.
+    let pair = Name::name("(pair)");
+    let operands = [(&mut both.left, 1), (&mut both.right, 2)].map(|(operand, place)| {
+        let member = tree::call(PrimaryExpr::VarRef(pair.clone()), [tree::integer(place)]);
+        tree::enclosed(mem::replace(operand, tree::path(member)))
+    });
+    let test = tree::group(vec![tree::bare(ExprSingle::Binary(both.clone()))]);
+    tree::binding(pair, tree::path(tree::call(comparands, operands)), test)
+}
+
+/// Whether an expression is a string, or a path to attributes such as `@rdf:about`.
+fn is_text(path: &mut PathExpr) -> bool {
+    let last = path.steps.last().map(|step| &step.value);
+    matches!(last, Some(StepExpr::AxisStep(step)) if step.axis == Axis::Attribute)
+        || matches!(tree::sole(path), Some(PrimaryExpr::Literal(Literal::String(_))))
 }
 
 /// The engine fails on a predicate that finds several nodes, as a property with two values does.
@@ -103,7 +148,9 @@ fn is_arithmetic(operator: Operator) -> bool {
     matches!(operator, Add | Sub | Mul | Div | IntDiv | Mod)
 }
 
-fn is_ordering(operator: Operator) -> bool {
-    use Operator::{GenGe, GenGt, GenLe, GenLt, ValueGe, ValueGt, ValueLe, ValueLt};
-    matches!(operator, GenLt | GenLe | GenGt | GenGe | ValueLt | ValueLe | ValueGt | ValueGe)
+fn is_comparison(operator: Operator) -> bool {
+    use Operator::{GenEq, GenGe, GenGt, GenLe, GenLt, GenNe};
+    use Operator::{ValueEq, ValueGe, ValueGt, ValueLe, ValueLt, ValueNe};
+    matches!(operator, GenEq | GenNe | GenLt | GenLe | GenGt | GenGe)
+        || matches!(operator, ValueEq | ValueNe | ValueLt | ValueLe | ValueGt | ValueGe)
 }

@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
-use xee_xpath_ast::ast::{Name, PathExpr, PrimaryExpr, XPath};
+use xee_xpath_ast::ast::{Literal, Name, PathExpr, PrimaryExpr, XPath};
 use xee_xpath_compiler::interpreter;
 
+use super::amend;
 use super::definitions::{Definitions, Meaning, Scope, Text, Valued};
 use super::fault::{Fault, Outcome};
 use super::join::{self, Key};
@@ -137,6 +138,8 @@ impl<'a> Compiler<'a> {
 struct Position {
     /// The context item is the subject.
     is_at_subject: bool,
+    /// There is a context item, which a step or a predicate has chosen.
+    is_at_item: bool,
     is_repeated: bool,
     /// It is evaluated once for each time that the innermost inlined step is.
     is_with_step: bool,
@@ -147,6 +150,7 @@ impl Position {
     fn within(self, role: &Role) -> Self {
         Self {
             is_at_subject: self.is_at_subject && role.focus == Shift::Same,
+            is_at_item: role.focus == Shift::Each || self.is_at_item && role.focus == Shift::Same,
             is_repeated: self.is_repeated || role.runs == Runs::Often,
             is_with_step: self.is_with_step && role.runs == Runs::Once,
             ..self
@@ -202,9 +206,11 @@ impl Draft<'_, '_> {
             for (operand, role) in tree::operands(&mut step.value) {
                 self.rewrite(operand, at.within(&role))?;
             }
-            if let Some((primary, _)) = tree::parts(&mut step.value)
-                && let Some(replacement) = self.replace(primary, at)?
-            {
+            let Some((primary, _)) = tree::parts(&mut step.value) else { continue };
+            // Comparisons are amended this late so that `join` sees them as they were written.
+            if let Some(both) = amend::comparison(primary).filter(|_| !at.is_in_library) {
+                *primary = amend::compare(both, self.builtin("comparands")?);
+            } else if let Some(replacement) = self.replace(primary, at)? {
                 *primary = replacement;
             }
         }
@@ -257,22 +263,35 @@ impl Draft<'_, '_> {
                 Meaning::Value(valued) if is_step => {
                     self.look_up("of-subjects", Input::BySubject(valued))?
                 }
-                Meaning::Value(valued) => {
-                    self.cell(Source::Value(valued), definitions.owner(valued))?
-                }
+                Meaning::Value(valued) => self.value(valued, at)?,
                 Meaning::Step(text) => self.step(text, name, at)?,
             },
         }))
+    }
+
+    /// A name with no path before it: the value of its only subject, or else of this one.
+    fn value(&mut self, valued: Valued, at: Position) -> Outcome<PrimaryExpr> {
+        let definitions = self.compiler.analyser.definitions;
+        let owner = definitions.owner(valued);
+        let value = self.cell(Source::Value(valued), owner)?;
+        if owner.is_some() || !at.is_at_item {
+            return Ok(value);
+        }
+        let name = PrimaryExpr::Literal(Literal::String(definitions.describe(valued, None)));
+        let (all, subject) = (self.input(Input::BySubject(valued)), self.input(Input::This));
+        let arguments = [value, name, all, PrimaryExpr::ContextItem, subject];
+        Ok(tree::call(self.builtin("unrivalled")?, arguments))
     }
 
     fn step(&mut self, text: Text, name: &str, at: Position) -> Outcome<PrimaryExpr> {
         if self.compiler.analyser.parsed(text)?.arity.is_some() {
             return self.function(text);
         }
-        if !at.is_at_subject
-            && self.compiler.analyser.definition(text, name, self.scope)?.focus > Focus::Unused
-        {
-            return self.inline(text, at);
+        if !at.is_at_subject {
+            let uses = self.compiler.analyser.definition(text, name, self.scope)?;
+            if uses.focus > Focus::Unused || uses.shared_name && at.is_at_item {
+                return self.inline(text, at);
+            }
         }
         let unit = self.compiler.unit(text, self.scope, Some(name))?;
         self.cell(Source::Unit(unit), (self.compiler.units[unit].per == Per::Model).then_some(0))

@@ -12,6 +12,7 @@ use super::compile::{Compiler, Per, Source};
 use super::definitions::{Definitions, Text, Valued};
 use super::fault::{self, Fault, Outcome};
 use super::inputs::{self, Cell, Inputs};
+use super::join::with_numbers;
 use super::library::{NAMESPACE, NEEDS_CELL, NEEDS_DOCUMENT};
 use super::machine::{Machine, grouped};
 use super::queries::Queries;
@@ -149,7 +150,10 @@ impl<'a> Engine<'a> {
             Source::Value(valued) => return self.gather(valued, place),
             Source::Described => grouped(documents[place].descriptions()),
             Source::Pointing => grouped(documents[place].links(xot)),
-            Source::Index(key) => grouped(documents[place].keyed(xot, &self.compiler.keys[key])),
+            Source::Index(key) => {
+                let entries = documents[place].keyed(xot, &self.compiler.keys[key]);
+                grouped(with_numbers(entries, xot))
+            }
         };
         self.machine.map(pairs).map(Attempt::Done)
     }

@@ -5,10 +5,12 @@
 
 use std::mem;
 
+use xee_xpath::{Atomic, Item};
 use xee_xpath_ast::ast::{
     Axis, AxisStep, BinaryOperator, Expr, ExprSingle, KindTest, Name, NameTest, NodeTest, PathExpr,
     Postfix, PrimaryExpr, StepExpr,
 };
+use xot::{Node as Xml, Xot};
 
 use super::definitions::Scope;
 use super::fault::Outcome;
@@ -49,6 +51,19 @@ pub(super) fn rewrite(
         path.steps.push(step);
     }
     Ok(())
+}
+
+/// Files each number under the text of its `xs:double` too, so that 4.5 finds 4.50.
+pub(super) fn with_numbers(mut entries: Vec<(String, Xml)>, xot: &Xot) -> Vec<(String, Xml)> {
+    let respelt = |(text, description): &(String, Xml)| {
+        // The sum makes 0 of -0.
+        let number = text.trim().parse::<f64>().ok()? + 0.0;
+        let usual = Item::Atomic(Atomic::from(number)).string_value(xot).ok()?;
+        (usual != *text).then_some((usual, *description))
+    };
+    let numbers: Vec<_> = entries.iter().filter_map(respelt).collect();
+    entries.extend(numbers);
+    entries
 }
 
 /// A key that must equal something which is the same for all descriptions, for a test to pass.

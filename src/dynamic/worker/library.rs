@@ -39,13 +39,72 @@ pub(super) const VALUE: &str = "function($items) {
     else $item
 }";
 
-pub(super) const FUNCTIONS: [(&str, &str); 15] = [
+pub(super) const FUNCTIONS: [(&str, &str); 20] = [
     ("value", VALUE),
+    // Only the two narrower types of duration have an order.
     (
-        "number",
+        "comparable",
         "function($items) {
-            for $item in $items return let $value := kcsx:value($item)
-            return if ($value instance of xs:numeric) then $value else $item
+            for $value in data(kcsx:value($items))
+            return if (not($value instance of xs:duration)) then $value
+            else if (string($value) castable as xs:dayTimeDuration) then xs:dayTimeDuration($value)
+            else if (string($value) castable as xs:yearMonthDuration)
+            then xs:yearMonthDuration($value)
+            else $value
+        }",
+    ),
+    (
+        "kind",
+        "function($value) {
+            if ($value instance of xs:numeric) then 'number'
+            else if ($value instance of xs:untypedAtomic)
+            then (if ($value castable as xs:double) then 'digits' else 'text')
+            else if ($value instance of xs:dateTime) then 'dateTime'
+            else if ($value instance of xs:date) then 'date'
+            else if ($value instance of xs:time) then 'time'
+            else if ($value instance of xs:duration) then 'duration'
+            else if ($value instance of xs:boolean) then 'boolean'
+            else 'text'
+        }",
+    ),
+    // Both sides of a comparison: as values if all are of one kind, or else as they are.
+    (
+        "comparands",
+        "function($left, $right) {
+            if (some $item in ($left, $right) satisfies $item instance of xs:string)
+            then [$left, $right]
+            else let $one := kcsx:comparable($left), $other := kcsx:comparable($right),
+                $kinds := for $value in ($one, $other) return kcsx:kind($value)
+            return if (not($kinds != $kinds[1])) then [$one, $other]
+            else if (every $kind in $kinds satisfies $kind = ('number', 'digits'))
+            then [$one ! (. + 0), $other ! (. + 0)]
+            else [$left, $right]
+        }",
+    ),
+    (
+        "sort",
+        "function($items, $collation) {
+            kcsx:sort-by($items, $collation, function($item) { $item })
+        }",
+    ),
+    (
+        "sort-by",
+        "function($items, $collation, $key) {
+            sort($items, $collation, function($item) {
+                for $value in kcsx:comparable($key($item))
+                return if ($value instance of xs:untypedAtomic) then string($value) else $value
+            })
+        }",
+    ),
+    // The subject's value of a name, unless that of the context item could as well be meant.
+    (
+        "unrivalled",
+        "function($value, $name, $pages, $item, $subject) {
+            if (not($item instance of element())) then $value
+            else if ($item is $subject) then $value
+            else if (empty(kcsx:of-subjects($pages, $item))) then $value
+            else error((), 'the context item has a ' || $name || ' too: write ./' || $name
+                || ' for that one, or $this/' || $name || ' for that of the subject')
         }",
     ),
     ("test", "function($items) { if (head($items) instance of node()) then true() else $items }"),
@@ -145,11 +204,14 @@ pub(super) const FUNCTIONS: [(&str, &str); 15] = [
         "having",
         "function($node, $index, $items) {
             let $keys := data($items),
-                $others := $keys[not(. instance of xs:string or . instance of xs:untypedAtomic)],
+                $others := data(kcsx:value($items))[not(. instance of xs:string
+                    or . instance of xs:untypedAtomic or . instance of xs:numeric)],
                 $is-model := exists($kcsx:documents(generate-id($node)))
             return if (empty($others) and $is-model and $node instance of document-node())
-            then let $descriptions := kcsx:of-document($index, $node)
-                return $keys ! $descriptions(.) | ()
+            then let $descriptions := kcsx:of-document($index, $node),
+                $texts := $keys ! string(.),
+                $numbers := $texts[. castable as xs:double] ! string(xs:double(.) + 0)
+                return ($texts, $numbers) ! $descriptions(.) | ()
             else $node//rdf:Description
         }",
     ),

@@ -24,6 +24,8 @@ pub(super) struct Uses {
     pub(super) focus: Focus,
     /// `$this`, or one of its own values.
     pub(super) subject: bool,
+    /// A bare name that several subjects have, and so the context item may have too.
+    pub(super) shared_name: bool,
     /// A step that differs from subject to subject.
     pub(super) scope: bool,
     /// Any model or value, as against constants alone.
@@ -55,6 +57,7 @@ impl Uses {
     fn include(&mut self, part: Self, role: &Role) {
         if role.focus == Shift::Same {
             self.focus = self.focus.max(part.focus);
+            self.shared_name |= part.shared_name;
         }
         self.subject |= part.subject;
         self.scope |= part.scope;
@@ -217,7 +220,8 @@ impl<'a> Analyser<'a> {
             },
             Reference::Named(kind, name) => match self.definitions.meaning(kind, name, scope)? {
                 (Meaning::Value(valued), _) => {
-                    Ok(Uses { subject: self.definitions.owner(valued).is_none(), ..Uses::data() })
+                    let is_shared = self.definitions.owner(valued).is_none();
+                    Ok(Uses { subject: is_shared, shared_name: is_shared, ..Uses::data() })
                 }
                 (Meaning::Step(text), is_own) => {
                     let uses = self.called(text, name, arguments, scope);

@@ -44,6 +44,7 @@ async fn arithmetic_and_order_go_by_datatype() {
     let cases = [
         ("sum(//e:price)", "0.3 decimal"),
         ("//e:quantity => sum()", "19 integer"),
+        ("sum(//e:none)", "0 integer"),
         ("max(//e:quantity)", "10 integer"),
         ("sum(kcsx:resource(e:line)/(e:quantity * e:price))", "2.9 decimal"),
         ("e:sent - e:placed", "P4D dayTimeDuration"),
@@ -55,6 +56,66 @@ async fn arithmetic_and_order_go_by_datatype() {
         ("kcsx:value(e:code) instance of xs:integer", "true boolean"),
     ];
     assert_values(SHOP, &cases).await;
+}
+
+#[tokio::test]
+async fn comparisons_go_by_datatype_unless_with_a_string() {
+    let data = "e:it e:early '2020-01-01T10:00:00+02:00'^^xsd:dateTime ;
+        e:late '2020-01-01T09:00:00Z'^^xsd:dateTime ; e:same '2020-01-01T08:00:00Z'^^xsd:dateTime ;
+        e:short 'P2D'^^xsd:duration ; e:long 'P10D'^^xsd:duration ; e:price 4.5 ; e:q 3 ;
+        e:odd 9007199254740993 ; e:even 9007199254740992 ; e:word 'abc' ; e:digits '12' .
+        e:other e:cost 4.50 ; e:at '2020-01-01T08:00:00Z'^^xsd:dateTime .";
+    let truths = [
+        "e:early < e:late and e:early = e:same",
+        "e:short < e:long and e:long ge e:short",
+        "e:price = //e:cost and not(e:price != //e:cost)",
+        "e:q eq 3 and e:q ne 4",
+        "e:odd != e:even and not(e:odd = 9007199254740992)",
+        "e:q = '3' and e:q eq '3' and //e:cost != '4.5'",
+        "let $text := '4.50' return //e:cost = $text",
+        "e:q != e:word and e:q != e:late",
+        "e:q < e:digits and e:q lt e:digits",
+        "not(e:none = e:q) and empty(e:none eq e:q)",
+        "(e:q = 3) = (e:price = 4.5)",
+        "count(//rdf:Description[e:cost = $this/e:price]) = 1",
+        "count(//rdf:Description[e:cost = 4.5]) = 1",
+        "count(//rdf:Description[e:at = $this/e:early]) = 1",
+    ];
+    assert_values(data, &truths.map(|text| (text, "true boolean"))).await;
+}
+
+#[tokio::test]
+async fn sorting_goes_by_datatype() {
+    let cases = [
+        ("sort(reverse(//e:tag))", "\"a\", \"b\""),
+        ("sort(reverse(//e:quantity))", "9 integer, 10 integer"),
+        ("sort(//rdf:Description[e:price], (), function($d) { $d/e:quantity })", "e:l1, e:l2"),
+        ("sort(//rdf:Description[e:price], (), function($d) { -$d/e:price })", "e:l2, e:l1"),
+        ("(2, 1) => sort(())", "1 integer, 2 integer"),
+    ];
+    assert_values(SHOP, &cases).await;
+}
+
+#[tokio::test]
+async fn a_bare_name_that_the_context_item_has_too_is_refused() {
+    let data = "e:it dp:y '1' ; e:n 0, 7 ; dis:big 'dp:y > 5' . e:b dp:y '10' .";
+    let cases = [
+        ("//rdf:Description[./dp:y > 5]", "e:b"),
+        ("//rdf:Description[./dp:y > $this/dp:y]", "e:b"),
+        ("e:n[. > dp:y]", "7 integer"),
+        ("(0, 7)[. > dp:y]", "7 integer"),
+    ];
+    assert_values(data, &cases).await;
+    for test in ["dp:y > 5", "dis:big"] {
+        let error = refusal(&format!("{data} e:it dp:x '//rdf:Description[{test}]' .")).await;
+        assert!(error.to_string().contains("write ./dp:y for that one"), "{error}");
+    }
+}
+
+#[tokio::test]
+async fn a_step_does_not_see_the_variables_around_it() {
+    let error = refusal("e:a dis:s '$x * 2' ; dp:x 'let $x := 2 return dis:s' .").await;
+    assert!(error.to_string().contains("there is no variable $x"), "{error}");
 }
 
 #[tokio::test]
