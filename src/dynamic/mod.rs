@@ -34,6 +34,7 @@ mod evaluator;
 mod model;
 mod names;
 mod output;
+mod prefixes;
 #[cfg(feature = "xpath")]
 mod protocol;
 mod series;

@@ -54,11 +54,11 @@ impl Choice {
 }
 
 impl Model {
-    /// A state, in its world, with its branch's prefixes.
+    /// A state, in its world, with the prefixes that it declares and those of its branch.
     pub async fn state(state: State) -> Result<Self> {
         let prefixes = state.repository().branch(state.branch()).prefixes().await?;
         let world = state.world().cloned();
-        Ok(Self { world, ..Self::new(Data::State(state), prefixes)? })
+        Self { world, ..Self::new(Data::State(state), prefixes)? }.with_declared_prefixes().await
     }
 
     /// Reads a file, whose folder is where the relative addresses of `fn:doc` start from.
@@ -145,7 +145,7 @@ impl Model {
 
     async fn read(source: Source, path: Option<PathBuf>, base: Option<NamedNode>) -> Result<Self> {
         let (document, prefixes) = blocking(move || Document::read(source, path, base)).await?;
-        Self::new(Data::Document(Arc::new(document)), prefixes)
+        Self::new(Data::Document(Arc::new(document)), prefixes)?.with_declared_prefixes().await
     }
 
     /// Reads the same statements and the same world as another model.
@@ -186,17 +186,22 @@ impl Model {
 
     /// The statements whose predicates are of one kind.
     pub(super) async fn of_kind(&self, kind: Kind) -> Result<Stream<'static, Quad>> {
-        let mut predicates: IndexSet<NamedNode> = match &self.data {
-            Data::State(state) => {
-                state.predicates(&self.names.namespaces(kind)).await?.into_iter().collect()
-            }
-            Data::Document(document) => document.predicates().cloned().collect(),
-        };
+        let mut predicates = self.predicates(&self.names.namespaces(kind)).await?;
         predicates.retain(|iri| self.names.split(iri.as_str()).is_some_and(|name| name.0 == kind));
         Ok(self.with_predicates(predicates))
     }
 
-    fn with_predicates(&self, predicates: IndexSet<NamedNode>) -> Stream<'static, Quad> {
+    /// At least the model's predicates that are in these namespaces, and none that are outside.
+    pub(super) async fn predicates(&self, namespaces: &[&str]) -> Result<IndexSet<NamedNode>> {
+        let is_within =
+            |iri: &&NamedNode| namespaces.iter().any(|start| iri.as_str().starts_with(start));
+        Ok(match &self.data {
+            Data::State(state) => state.predicates(namespaces).await?.into_iter().collect(),
+            Data::Document(document) => document.predicates().filter(is_within).cloned().collect(),
+        })
+    }
+
+    pub(super) fn with_predicates(&self, predicates: IndexSet<NamedNode>) -> Stream<'static, Quad> {
         let Data::State(state) = &self.data else {
             return self
                 .quads()

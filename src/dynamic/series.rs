@@ -3,13 +3,13 @@
 use std::future::ready;
 
 use async_stream::try_stream;
-use chrono::SecondsFormat;
+use chrono::{DateTime, SecondsFormat, Utc};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term, Variable};
 
 use super::model::Data;
-use super::{Evaluator, Model, Property};
+use super::{Evaluator, Model, Output, Property};
 use crate::{
     Answer, Branch, Error, ErrorKind, Result, Revision, Solutions, State, Stream, Update, When,
 };
@@ -71,9 +71,7 @@ impl Series {
                     state => state?,
                 };
                 let as_of = self.last.as_of.filter(|_| update.uid == last.uid());
-                let model = Model { data: Data::State(state), as_of, ..self.last.clone() }
-                    .when(self.last.world.clone(), Model::in_world);
-                let properties = match self.evaluator.evaluate(model).await {
+                let properties = match self.evaluate(state, as_of).await {
                     Ok(output) => Ok(output.properties),
                     Err(error) if is_of_one_state(&error) => Err(error),
                     Err(error) => Err(error.preceded_by(format!("state {}", update.uid)))?,
@@ -91,6 +89,13 @@ impl Series {
         let rows = self.samples().map_ok(|sample| stream::iter(sample.rows()).map(Ok));
         let columns = COLUMNS.map(Variable::new_unchecked).into();
         Answer::Solutions(Solutions::new(columns, rows.try_flatten().boxed()))
+    }
+
+    /// Evaluates a state as the last one is, but with its own prefixes.
+    async fn evaluate(&self, state: State, as_of: Option<DateTime<Utc>>) -> Result<Output> {
+        let Model { data, names, .. } = Model::state(state).await?;
+        let model = Model { data, names, as_of, ..self.last.clone() };
+        self.evaluator.evaluate(model.when(self.last.world.clone(), Model::in_world)).await
     }
 
     async fn updates(&self, branch: &Branch, last: &State) -> Result<Vec<Update>> {

@@ -50,9 +50,9 @@ impl Evaluate {
         };
         let model = self.evaluating.narrow(model, &self.properties).await?;
         let destination = Destination::open(self.output.as_deref())?;
-        let output = evaluator.evaluate(model).await?;
-        if output.properties().is_empty() {
-            notify("warning", "no dynamic property was found to compute");
+        let output = evaluator.evaluate(model.clone()).await?;
+        for warning in model.warnings().await? {
+            notify("warning", &warning);
         }
         let format = self.format.or_else(|| Format::from_path(self.output.as_ref()?));
         if session.out.is_json && format.is_none() {

@@ -7,6 +7,7 @@ use super::options::Evaluating;
 use crate::cli::destination::Destination;
 use crate::cli::failure::Result;
 use crate::cli::options::{When, one_of};
+use crate::cli::output::notify;
 use crate::cli::session::Session;
 
 const FORMATS: &[ResultFormat] = {
@@ -40,6 +41,9 @@ impl Series {
         let evaluator = self.evaluating.evaluator(session)?;
         let model = self.evaluating.state(&self.to, session).await?;
         let model = self.evaluating.narrow(model, &[self.property]).await?;
+        for warning in model.warnings().await? {
+            notify("warning", &format!("in the last state, {warning}"));
+        }
         let prefixes = model.prefixes().clone();
         let series = evaluator.series(model).labelled(self.labelled);
         let table = series.when(self.from, kcs::dynamic::Series::since).table();

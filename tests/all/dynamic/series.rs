@@ -49,6 +49,8 @@ async fn a_series_follows_one_line_of_updates() {
     };
     assert_eq!(values("series dp:total --json"), ["1", "101"]);
     assert_eq!(values("series dp:total --json --from main@1 --to side@head"), ["1", "11"]);
+    let warning = repo.run("series dp:nope").stderr;
+    assert!(warning.contains("no dynamic property was found"), "{warning}");
     let complaint = repo.run("series dp:total --from main@2 -b side").fails(1);
     assert!(complaint.contains("the state main@2 did not lead to side@2"), "{complaint}");
 }

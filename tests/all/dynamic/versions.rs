@@ -39,6 +39,26 @@ async fn a_past_state_gives_the_figures_that_held_then() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_rebound_prefix_is_warned_of_unless_the_state_declares_its_own() {
+    let repo = Repo::new().await;
+    let body = "e:a e:n 1 ; dp:total 'sum(//e:n)' .";
+    repo.update(&dynamic(body)).await;
+    assert_eq!(repo.run("evaluate").stderr, "");
+    let declaration = "@prefix sh: <http://www.w3.org/ns/shacl#> .
+        [] sh:prefix 'e' ; sh:namespace 'http://e/'^^xsd:anyURI .";
+    repo.update(&dynamic(&format!("{body} {declaration}"))).await;
+    repo.run("prefix set e http://other/").ok();
+
+    let warning = repo.run("evaluate --at 1").stderr;
+    assert!(warning.contains("an expression uses e: for <http://other/>"), "{warning}");
+    assert_eq!(repo.run("evaluate --at 2").stderr, "");
+    assert_eq!(results_of(repo.state("2").await).await, ["e:a dp:total = 1 integer"]);
+    let series = repo.run("series dp:total --format csv").ok();
+    let values: Vec<_> = series.lines().map(|row| row.split(',').nth(4).unwrap()).collect();
+    assert_eq!(values, ["value", "0", "1"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn inferred_statements_are_read_unless_left_out() {
     let repo = Repo::inferring(Profile::RdfsCore).await;
     let count = "count(kcsx:referrers(rdf:type, \"http://e/Animal\"))";
