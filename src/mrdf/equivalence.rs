@@ -4,14 +4,13 @@
 //! same on both sides, contexts and all, cancel out. Only the rest is compared region by region,
 //! in clusters that have nothing to do with each other.
 
-use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::regions::{Regions, snapshot};
 use super::verdict::Work;
 use super::{Graph, Row, Verdict, WorkLimit};
 use crate::context::Context;
-use crate::formats::blank::{Budget, DisjointSets, match_groups_within, match_with_contexts};
+use crate::formats::blank::{Budget, clusters, match_groups_within, match_with_contexts};
 use crate::model::{IdQuad, TermId};
 use crate::{Error, Result};
 
@@ -92,31 +91,4 @@ fn paired_nodes(pairs: &FxHashMap<TermId, TermId>) -> [FxHashSet<TermId>; 2] {
 
 fn has_any(quad: IdQuad, nodes: &FxHashSet<TermId>) -> bool {
     quad.blank_nodes().any(|node| nodes.contains(&node))
-}
-
-/// Divides both sides so that statements stay together if they share a blank node, or differ in
-/// nothing but their blank nodes.
-fn clusters(sides: [Vec<Row>; 2]) -> impl Iterator<Item = [Vec<Row>; 2]> {
-    let mut shapes = IndexSet::new();
-    let mut shape = |quad: IdQuad| {
-        let (index, _) = shapes.insert_full(quad.map(|term| term.max(TermId(-1))));
-        TermId(i32::try_from(index).unwrap_or(i32::MAX))
-    };
-    let mut sets = DisjointSets::default();
-    for rows in &sides {
-        let mut first_shape = FxHashMap::default();
-        for (quad, _) in rows {
-            let shape = shape(*quad);
-            for node in quad.blank_nodes() {
-                sets.unite(*first_shape.entry(node).or_insert(shape), shape);
-            }
-        }
-    }
-    let mut clusters = IndexMap::<_, [Vec<Row>; 2]>::new();
-    for (side, rows) in sides.into_iter().enumerate() {
-        for row in rows {
-            clusters.entry(sets.root(shape(row.0))).or_default()[side].push(row);
-        }
-    }
-    clusters.into_values()
 }

@@ -4,7 +4,7 @@ use super::upload::Upload;
 use super::{Batch, ImportMode};
 use crate::Result;
 use crate::context::{Context, subtract};
-use crate::formats::blank;
+use crate::formats::blank::Placement;
 use crate::model::{Action, IdChange, IdQuad, Statements};
 use crate::task::blocking;
 
@@ -17,23 +17,27 @@ impl Batch {
         mode: ImportMode,
     ) -> Result<()> {
         let (contexts, scope) = (std::mem::take(&mut upload.contexts), upload.scope.clone());
-        let (count, lacks_graphs) = (upload.blank_nodes, upload.lacks_graphs());
+        let lacks_graphs = upload.lacks_graphs();
         let explicit = self.next.visible().of(Statements::Explicit);
-        let (mut quads, target) = self.store_ground_terms(upload, explicit).await?;
-        if count > 0 {
-            let mut incoming = contexts.attach(&quads);
-            incoming.retain(|(quad, _)| quad.has_blank_node());
+        let (quads, target) = self.store_ground_terms(upload, explicit).await?;
+        let (incoming, mut wanted): (Vec<_>, Vec<_>) =
+            contexts.attach(&quads).into_iter().partition(|(quad, _)| quad.has_blank_node());
+        drop((quads, contexts));
+        if !incoming.is_empty() {
             let stored = target.with_blank_nodes().ids_with_contexts(&mut self.tx).await?;
-            let scope = scope.clone();
-            let matching =
-                blocking(move || blank::match_in_scope(&incoming, &stored, &scope)).await?;
+            let (scope, accumulates) = (scope.clone(), mode != ImportMode::Update);
+            let (rows, count, matching) =
+                blocking(move || Placement::new(incoming, &stored, &scope, accumulates)?.finish())
+                    .await?;
+            let (mut quads, contexts): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
             self.identify_blank_nodes(&mut quads, count, matching).await?;
+            wanted.extend(quads.into_iter().zip(contexts));
         }
         let stored = match mode {
             ImportMode::Update => target.ids_with_contexts(&mut self.tx).await?,
             ImportMode::Accumulate | ImportMode::Reinit => Vec::new(),
         };
-        let changes = blocking(move || changes(stored, &contexts.attach(&quads), &scope)).await?;
+        let changes = blocking(move || changes(stored, &wanted, &scope)).await?;
         if lacks_graphs {
             let removed = changes.iter().filter(|(action, ..)| *action == Action::Remove);
             self.warn_of_emptied_graphs(removed.map(|(_, quad, _)| quad));

@@ -1,12 +1,13 @@
 //! Matching groups whose statements hold only in some worlds.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Group, Matching, match_groups};
-use crate::Result;
+use super::{DisjointSets, Matching, match_groups};
 use crate::context::Context;
 use crate::model::{IdQuad, TermId};
+
+pub(super) type Row = (IdQuad, Context);
 
 /// As [`match_groups`], where two statements are alike only if their contexts are equal.
 pub(crate) fn match_with_contexts(
@@ -24,37 +25,29 @@ pub(crate) fn match_with_contexts(
     match_groups(incoming, stored)
 }
 
-/// Matches the groups of an import into the worlds of `scope`. It prefers a stored group that is
-/// unchanged there, then one that has the same structure there, and then one that has it at all.
-pub(crate) fn match_in_scope(
-    incoming: &[(IdQuad, Context)],
-    stored: &[(IdQuad, Context)],
-    scope: &Context,
-) -> Result<Matching> {
-    let mut inside = Vec::new();
-    for (quad, context) in stored {
-        inside.extend(Some((*quad, context.intersection(scope)?)).filter(|row| !row.1.is_empty()));
-    }
-    let mut matching = match_with_contexts(incoming, &inside);
-    for candidates in [&inside, stored] {
-        let matched: FxHashSet<_> = matching.stored_node.keys().copied().collect();
-        let left = groups_without(&matched, incoming);
-        if left.is_empty() {
-            return Ok(Matching { abandoned: 0, ..matching });
-        }
-        let claimed = matching.stored_node.values().copied().collect();
-        let more = match_groups(left, groups_without(&claimed, candidates));
-        matching.stored_node.extend(more.stored_node);
-        matching.abandoned = more.abandoned;
-    }
-    Ok(matching)
-}
-
-/// The statements of the groups that have none of these nodes.
-fn groups_without(nodes: &FxHashSet<TermId>, rows: &[(IdQuad, Context)]) -> Vec<IdQuad> {
-    let has_none = |group: &&Group| {
-        group.quads().iter().flat_map(|quad| quad.blank_nodes()).all(|node| !nodes.contains(&node))
+/// Divides both sides so that statements stay together if they share a blank node, or differ in
+/// nothing but their blank nodes.
+pub(crate) fn clusters(sides: [Vec<Row>; 2]) -> impl Iterator<Item = [Vec<Row>; 2]> {
+    let mut shapes = IndexSet::new();
+    let mut shape = |quad: IdQuad| {
+        let (index, _) = shapes.insert_full(quad.map(|term| term.max(TermId(-1))));
+        TermId(i32::try_from(index).unwrap_or(i32::MAX))
     };
-    let groups = Group::split(rows.iter().map(|(quad, _)| *quad).collect());
-    groups.iter().filter(has_none).flat_map(Group::quads).copied().collect()
+    let mut sets = DisjointSets::default();
+    for rows in &sides {
+        let mut first_shape = FxHashMap::default();
+        for (quad, _) in rows {
+            let shape = shape(*quad);
+            for node in quad.blank_nodes() {
+                sets.unite(*first_shape.entry(node).or_insert(shape), shape);
+            }
+        }
+    }
+    let mut clusters = IndexMap::<_, [Vec<Row>; 2]>::new();
+    for (side, rows) in sides.into_iter().enumerate() {
+        for row in rows {
+            clusters.entry(sets.root(shape(row.0))).or_default()[side].push(row);
+        }
+    }
+    clusters.into_values()
 }

@@ -6,12 +6,14 @@
 mod colouring;
 mod contexts;
 mod group;
+mod placement;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use colouring::{Budget, OutOfBudget};
-pub(crate) use contexts::{match_in_scope, match_with_contexts};
+pub(crate) use contexts::{clusters, match_with_contexts};
 pub(crate) use group::{DisjointSets, Group};
+pub(crate) use placement::Placement;
 
 use crate::model::{IdQuad, TermId};
 
