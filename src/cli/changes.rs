@@ -3,9 +3,10 @@
 use anstyle::Style;
 use clap::Args;
 use futures_util::TryStreamExt;
-use kcs::{DiffFormat, ErrorKind, Prefixes, Revision, State, Update, printable};
+use kcs::{DiffFormat, ErrorKind, Export, Prefixes, Revision, State, Update, printable};
 use serde_json::{Value, json};
 
+use super::export::warn_of_flattening;
 use super::failure::{Failure, Result, Status};
 use super::options::{Explicit, MetaOption, Terms, WorldOption, one_of};
 use super::output::{ADDED, HEADING, NAME, Output, REMOVED, UID, notify, time};
@@ -33,9 +34,18 @@ struct Showing {
 
 impl Showing {
     async fn diff(&self, from: &State, to: &State, prefixes: &Prefixes) -> Result<kcs::Diff> {
-        Ok(from.diff(&self.world.apply(to.clone()).await?).matching(
-            self.meta.apply(self.terms.pattern(prefixes)?.statements(self.explicit.statements)),
-        ))
+        let to = self.world.apply(to.clone()).await?;
+        let pattern =
+            self.meta.apply(self.terms.pattern(prefixes)?.statements(self.explicit.statements));
+        if let Some(world) = to.world() {
+            let export = Export::default().matching(pattern.clone());
+            let mut flattened = from.clone().in_world(world.clone()).flattened_by(&export).await?;
+            flattened.extend(to.flattened_by(&export).await?);
+            flattened.sort();
+            flattened.dedup();
+            warn_of_flattening(&flattened, "");
+        }
+        Ok(from.diff(&to).matching(pattern))
     }
 }
 

@@ -67,11 +67,12 @@ impl Export {
             let named =
                 graphs.iter().filter(|(graph, _)| !graph.is_default_graph() && is_wanted(graph));
             if let left_out @ 1.. = named.map(|(_, size)| size).sum() {
+                let other = if format.holds_contexts() { Format::Mrdf } else { Format::TriG };
                 let (format, left_out) = (format.name(), counted(left_out, "statement"));
                 notify(
                     "warning",
                     &format!(
-                        "{format} holds one graph, so this leaves out {left_out} in named graphs; use --graph, or --format trig"
+                        "{format} holds one graph, so this leaves out {left_out} in named graphs; use --graph, or --format {other}"
                     ),
                 );
             }

@@ -8,6 +8,9 @@ use crate::{Error, ErrorKind, Result};
 /// It bounds the depth of a context, and so of all recursion over one.
 pub(super) const MOST_DIMENSIONS: usize = 256;
 
+/// Above this likeness, one name is taken for a slip for another.
+const ALIKE: f64 = 0.75;
+
 /// Declared dimensions, which give specifiers their meaning. Adding one changes no context.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Dimensions(Vec<Dimension>);
@@ -80,6 +83,11 @@ impl Dimensions {
         )))
     }
 
+    /// Whether a name could be a slip for that of one of these.
+    pub(crate) fn has_lookalike(&self, name: &str) -> bool {
+        self.iter().any(|dimension| likeness(name, dimension.name()) > ALIKE)
+    }
+
     fn find(&self, name: &str) -> Option<&Dimension> {
         self.0.iter().find(|dimension| dimension.name() == name)
     }
@@ -92,13 +100,16 @@ fn quoting(text: &str) -> impl Fn(usize, Error) -> Error {
     }
 }
 
+fn likeness(given: &str, name: &str) -> f64 {
+    strsim::jaro_winkler(&excerpt(given).to_lowercase(), &name.to_lowercase())
+}
+
 /// Points to the nearest of some names, or else lists the first few.
 pub(super) fn suggestion<'a>(given: &str, names: impl Iterator<Item = &'a str>) -> Option<String> {
     const LISTED: usize = 12;
-    let (given, names) = (excerpt(given).to_lowercase(), names.collect::<Vec<_>>());
-    let likeness = |name: &str| strsim::jaro_winkler(&given, &name.to_lowercase());
-    let nearest = names.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;
-    Some(if likeness(nearest) > 0.75 {
+    let (names, near) = (names.collect::<Vec<_>>(), |name: &str| likeness(given, name));
+    let nearest = names.iter().rev().max_by(|a, b| near(a).total_cmp(&near(b)))?;
+    Some(if near(nearest) > ALIKE {
         format!("did you mean {nearest}?")
     } else if names.len() > LISTED {
         format!("use one of {}, …", names[..LISTED].join(", "))

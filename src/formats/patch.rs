@@ -86,6 +86,7 @@ pub(crate) fn read(
         tokens: Vec::new(),
         in_transaction: false,
         declarations,
+        added_at_begin: 0,
         context: Context::EVERYWHERE,
     };
     Text::new(source.bytes, source.encoding)
@@ -100,6 +101,7 @@ struct Reader<'a, S> {
     tokens: Vec<String>,
     in_transaction: bool,
     declarations: &'a mut Declarations,
+    added_at_begin: usize,
     context: Context,
 }
 
@@ -150,7 +152,7 @@ impl<S: FnMut(Row) -> Result<()>> Reader<'_, S> {
         let row = match *tokens {
             ["H", _, _] | ["Z"] => return Ok(()),
             ["TX" | "TB"] if !self.in_transaction => {
-                self.in_transaction = true;
+                (self.in_transaction, self.added_at_begin) = (true, self.declarations.added.len());
                 Row::Begin
             }
             [end @ ("TC" | "TA")] if self.in_transaction => {
@@ -158,6 +160,7 @@ impl<S: FnMut(Row) -> Result<()>> Reader<'_, S> {
                 if end == "TC" {
                     return Ok(());
                 }
+                self.declarations.withdraw_after(self.added_at_begin)?;
                 Row::Abort
             }
             [code @ ("TX" | "TB" | "TC" | "TA")] => {

@@ -20,6 +20,9 @@ use crate::error::excerpt;
 use crate::model::Prefixes;
 use crate::{Error, Result};
 
+/// Those that the rewriting of XML brings in.
+const PRIVATE_PREFIXES: [&str; 3] = ["kcs-facet", "kcs-node", "kcs-rdf"];
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReadOptions {
     pub(crate) base: Option<NamedNode>,
@@ -155,7 +158,9 @@ impl<'a, S: FnMut(Quad, Context) -> Result<()>> Reading<'a, S> {
             let next = parser.next().transpose().map_err(|error| self.explain(error, syntax))?;
             // Turtle knows all its prefixes at the end, XML and JSON only those in scope.
             if std::mem::take(&mut is_first) || next.is_none() {
-                for (prefix, namespace) in parser.prefixes() {
+                for (prefix, namespace) in
+                    parser.prefixes().filter(|(prefix, _)| !PRIVATE_PREFIXES.contains(prefix))
+                {
                     // One that Turtle could not declare is of no use, and of no harm.
                     let _ = self.document.prefixes.insert(prefix, namespace);
                 }

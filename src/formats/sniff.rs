@@ -154,7 +154,9 @@ fn is_html(text: &str) -> bool {
 /// Tells a tag from the IRI that a Turtle document may start with.
 pub(super) fn is_xml(text: &str) -> bool {
     let Some(tag) = text.trim_start().strip_prefix('<') else { return false };
-    if tag.starts_with("?xml") || tag.starts_with("!--") || tag.starts_with("!DOCTYPE") {
+    let declaration = format!("?{INSTRUCTION} ");
+    if ["?xml", "!--", "!DOCTYPE", declaration.as_str()].iter().any(|start| tag.starts_with(*start))
+    {
         return true;
     }
     let rest = tag.trim_start_matches(|c| is_name_char(c) || c == ':');

@@ -61,6 +61,16 @@ impl Batch {
         Ok(())
     }
 
+    /// Declares those that a file is the first to name, and says so.
+    pub(super) async fn adopt_dimensions(&mut self, new: &[Dimension]) -> Result<()> {
+        for dimension in new {
+            self.add_dimension(dimension).await?;
+            self.warnings
+                .push(format!("the dimension {dimension} is new, and all branches get it"));
+        }
+        Ok(())
+    }
+
     /// For when the first dimension has been declared since the batch began.
     pub(super) fn expect_contexts(&mut self) {
         self.branch.worlds = Worlds::All;

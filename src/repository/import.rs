@@ -120,9 +120,7 @@ impl Branch {
         let mut batch = Batch::begin(self, kind, options).await?;
         batch.warnings.append(&mut upload.warnings);
         batch.adopt_prefixes(&upload.prefixes).await?;
-        for dimension in &upload.new_dimensions {
-            batch.add_dimension(dimension).await?;
-        }
+        batch.adopt_dimensions(&upload.new_dimensions).await?;
         if imports_namespaces {
             upload.import_namespaces(&batch.derived.setup.settings)?;
         }

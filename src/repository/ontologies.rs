@@ -181,12 +181,13 @@ impl Batch {
             (Location::State(repository, branch, revision), _) => {
                 let schema = self.options.reach(&self.schema, &repository).await?;
                 let other = Branch { schema, name: branch };
-                let text: String = other
-                    .at(&revision)
-                    .await?
-                    .export(Export::new(Format::NQuads))
-                    .try_collect()
-                    .await?;
+                let (state, export) = (other.at(&revision).await?, Export::new(Format::NQuads));
+                if !state.flattened_by(&export).await?.is_empty() {
+                    return Err(Error::invalid(
+                        "its statements have contexts, and an imported ontology is plain RDF",
+                    ));
+                }
+                let text: String = state.export(export).try_collect().await?;
                 Source::bytes(repository.as_str(), text).format(Format::NQuads)
             }
             (Location::Web(url), Some(fetch)) => {

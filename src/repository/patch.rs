@@ -19,9 +19,7 @@ impl Branch {
         let Patch { changes, bindings, dimensions } =
             blocking(|| read(source, Declarations::after(stored))).await?;
         let mut batch = Batch::begin(self, UpdateKind::Patch, options).await?;
-        for dimension in &dimensions {
-            batch.add_dimension(dimension).await?;
-        }
+        batch.adopt_dimensions(&dimensions).await?;
         batch.apply_set(changes).await?;
         if !bindings.is_empty() {
             batch

@@ -53,6 +53,14 @@ impl Declarations {
         Ok(())
     }
 
+    /// Takes back all but the first few of those that were added.
+    pub(in crate::formats) fn withdraw_after(&mut self, count: usize) -> Result<()> {
+        let (withdrawn, all) = (self.added.split_off(count), std::mem::take(&mut self.dimensions));
+        self.contexts.clear();
+        let mut kept = all.iter().filter(|dimension| !withdrawn.contains(dimension));
+        kept.try_for_each(|dimension| self.dimensions.add(dimension.clone()))
+    }
+
     /// Reads a specifier. Its errors name a place in the document, if it has one.
     pub(super) fn context(&mut self, specifier: &str, start: Option<Position>) -> Result<Context> {
         if let Some(context) = self.contexts.get(specifier) {
@@ -83,6 +91,9 @@ impl Declarations {
                 return Err(Error::invalid(format!("its times could be of {one} or of {other}"))
                     .with_hint(format!("name one in each temporal label, as {AXIS} \"{one}\"")));
             }
+        }
+        if let Some(name) = name.filter(|name| self.dimensions.has_lookalike(name)) {
+            return self.dimensions.get(name).cloned();
         }
         let domain = match time.datatype() {
             xsd::DATE | xsd::G_YEAR | xsd::G_YEAR_MONTH => Domain::Date,

@@ -40,8 +40,14 @@ impl<'a> Markers<'a> {
     /// The local name of the property that stands for a specifier.
     pub(super) fn mark(&self, specifier: &str, start: Position) -> Result<String> {
         let context = self.declarations.borrow_mut().context(specifier, Some(start));
+        let context = context.map_err(|error| error.at_position(start))?;
+        if context.is_empty() {
+            return Err(Error::invalid("this specifier has no world")
+                .with_hint("conditions joined by ',' must all hold; '|' joins alternatives")
+                .at_position(start));
+        }
         let mut specifiers = self.specifiers.borrow_mut();
-        specifiers.push((context.map_err(|error| error.at_position(start))?, start));
+        specifiers.push((context, start));
         Ok(format!("f{}", specifiers.len() - 1))
     }
 

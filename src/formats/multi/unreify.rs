@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNodeRef, Quad, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +11,7 @@ use super::vocabulary::{
     AXIS, CONTEXT, DIMENSION, DOMAIN, FACET, FINAL, INITIAL, INSTANT, INTERVAL, NAME, NOW, START,
     STATEMENT, TEMPORAL, VALUE,
 };
-use crate::context::{Context, Dimension, Point};
+use crate::context::{Context, Dimension, Domain, Point};
 use crate::error::excerpt;
 use crate::formats::lexicon::{Lexicon, check_fits_memory};
 use crate::formats::{Document, ReadOptions, Source, read_in_contexts};
@@ -271,12 +271,27 @@ impl<'a> Reading<'a> {
 /// From the start of one time to the end of another.
 fn span(axis: &Dimension, [first, last]: [Option<&Literal>; 2]) -> Result<Context> {
     let points = |time: Option<&Literal>| match time {
-        Some(time) => axis.points(time.value()),
+        Some(time) => axis.points(without_zone(time, axis)),
         None => Ok(Point::MIN..=Point::MAX),
     };
     Some(Context::along(axis, *points(first)?.start()..=*points(last)?.end()))
         .filter(|span| !span.is_empty())
         .ok_or_else(|| Error::invalid("an interval ends before it begins"))
+}
+
+/// The text of a time, less the zone of an XSD date where that makes no difference.
+fn without_zone<'a>(time: &'a Literal, axis: &Dimension) -> &'a str {
+    let text = time.value();
+    if ![xsd::DATE, xsd::G_YEAR_MONTH, xsd::G_YEAR].contains(&time.datatype()) {
+        return text;
+    }
+    match text.as_bytes() {
+        [date @ .., b'Z'] => &text[..date.len()],
+        [date @ .., b'+' | b'-', _, _, b':', _, _] if *axis.domain() == Domain::Date => {
+            &text[..date.len()]
+        }
+        _ => text,
+    }
 }
 
 fn lacks(property: Iri) -> Error {

@@ -209,3 +209,58 @@ async fn a_bulk_load_keeps_thousands_of_contexts() {
     assert_equivalent(&repo.graph().await, &graph(&file(7)));
     assert_eq!(repo.repository.verify().await.unwrap(), []);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn blank_nodes_are_matched_world_by_world() {
+    let repo = Repo::new().await;
+    let (file, accumulate) = (":s :at [ :city 'X' ; :zip 1 ] .", ImportMode::Accumulate);
+    repo.import_in(accumulate, "[]", ":s :at [ :city 'X' ; :zip [([c!=y], 1), ([c=y], 2)] ] .")
+        .await;
+    assert_eq!(counts(&repo.import_in(accumulate, "[]", file).await), (2, 3, 0));
+    let both = ":s :at [ :city 'X' ; :zip [([c!=y], 1), ([c=y], 2)] ], [([c=y], _:n)] .
+        _:n :city [([c=y], 'X')] ; :zip [([c=y], 1)] .";
+    assert_equivalent(&repo.graph().await, &graph(both));
+
+    // Now two nodes, each in some worlds, stand for the file's one.
+    assert_eq!(counts(&repo.import_in(ImportMode::Update, "[]", file).await), (3, 0, 3));
+    for mode in [accumulate, ImportMode::Update] {
+        assert!(!repo.import_in(mode, "[]", file).await.changed);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_file_declares_only_what_it_means_to() {
+    let repo = Repo::new().await;
+    let mxml = "<?dimension valid date?>
+        <rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns='http://e/'>
+        <rdf:Description rdf:about='http://e/a'><@p>[valid=2020]<p>1</p>[/]</@p></rdf:Description></rdf:RDF>";
+    let run = repo.pipe("import -", mxml);
+    assert!(run.stderr.contains("the dimension valid is new"), "{run:?}");
+    assert!(!repo.run("prefix list").ok().contains("kcs-"));
+
+    repo.pipe("patch -", "TX .\nDM 'zz' 'integer' .\nTA .\n").ok();
+    let label = |name: &str| {
+        format!(
+            "{PREFIXES}[] rdf:subject :a ; rdf:predicate :p ; rdf:object 2 ; <urn:kcs:trdf:temporal>
+            [ <urn:kcs:trdf:dimension> '{name}' ; <urn:kcs:trdf:instant> '2020-01-01Z'^^xsd:date ] ."
+        )
+    };
+    assert!(
+        repo.pipe("import - --reified", label("vlaid")).fails(1).contains("did you mean valid?")
+    );
+    repo.pipe("import - --reified", label("valid")).ok();
+    assert_eq!(repo.dimensions().await.unwrap().iter().count(), 1);
+
+    let nowhere = format!("{PREFIXES}\n:a :p [([valid=2020, valid=2021], 1)] .");
+    let refusal = repo.pipe("import -", nowhere).fails(1);
+    assert!(refusal.contains("line 2, column 9: this specifier has no world"), "{refusal}");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_ontology_with_contexts_is_not_imported() {
+    let (repo, library) = (Repo::new().await, Repo::new().await);
+    library.import_in(ImportMode::Update, "[]", ":a :p [([c=x], 1)] .").await;
+    repo.run(&format!("repo set --map http://e/library=kcs:{}", library.repository.name())).ok();
+    let warnings = repo.update(":o owl:imports :library .").await.warnings.concat();
+    assert!(warnings.contains("is not imported: its statements have contexts"), "{warnings}");
+}
