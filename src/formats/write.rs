@@ -87,6 +87,11 @@ impl Write for Pipe {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).write(bytes)
     }
 
+    /// A literal is formatted a character at a time, and this takes one lock for all of them.
+    fn write_fmt(&mut self, text: std::fmt::Arguments<'_>) -> io::Result<()> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).write_fmt(text)
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
