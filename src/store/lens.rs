@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use oxrdf::vocab::rdf;
-use oxrdf::{GraphName, NamedNode, Term};
+use oxrdf::{GraphName, NamedNode, NamedNodeRef, Term};
 
 use super::audiences::Audience;
 use super::relation::array;
@@ -15,6 +15,11 @@ use super::{Relation, dictionary};
 use crate::Result;
 use crate::model::TermId;
 use crate::model::meta::GRAPH;
+
+const ANNOTATED_SOURCE: NamedNodeRef<'_> =
+    NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#annotatedSource");
+const ANNOTATED_PROPERTY: NamedNodeRef<'_> =
+    NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#annotatedProperty");
 
 /// The default hides nothing.
 #[derive(Clone, Debug, Default)]
@@ -129,15 +134,16 @@ impl Places {
 
     /// The rows of `hidden_notes.sql`.
     async fn notes(&self, tx: &mut Tx) -> Result<Vec<(TermId, bool)>> {
-        let ids = dictionary::find_all(tx, &[rdf::SUBJECT, rdf::PREDICATE, GRAPH].map(Term::from))
-            .await?;
+        let properties =
+            [rdf::SUBJECT, rdf::PREDICATE, GRAPH, ANNOTATED_SOURCE, ANNOTATED_PROPERTY];
+        let ids = dictionary::find_all(tx, &properties.map(Term::from)).await?;
         if ids.iter().all(Option::is_none) {
             return Ok(Vec::new());
         }
         let query = sql(include_str!("../../sql/hidden_notes.sql"))
             .with("graphs", array(&self.graphs))
             .with("predicates", array(&self.predicates));
-        let places = ["subject", "predicate", "graph"].into_iter().zip(ids);
+        let places = ["subject", "predicate", "graph", "source", "property"].into_iter().zip(ids);
         places
             .fold(query, |query, (place, id)| query.with(place, id.unwrap_or_default()))
             .all(tx)

@@ -153,3 +153,29 @@ async fn a_repository_that_hides_something_cannot_be_imported_from() {
     site.ask("POST /api/R/import").turtle(":x owl:imports :o .").ok().says("may not read all");
     assert_eq!(site.ask("GET /api/R/export?statements=imported").ok().body, "");
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_axiom_that_annotates_a_hidden_statement_is_hidden() {
+    let site = Site::new().await;
+    site.update(
+        ":ann :salary 'secret' ; :age 30 .
+         :pay a owl:Axiom ; owl:annotatedSource :ann ; owl:annotatedProperty :salary ;
+             owl:annotatedTarget 'secret' ; :by :secretBoss .
+         [] owl:annotatedSource :pay ; owl:annotatedProperty :by ; owl:annotatedTarget :secretBoss .
+         [] owl:annotatedSource :ann ; owl:annotatedProperty :age ; owl:annotatedTarget 30 .",
+    )
+    .await;
+    site.run("access hide --predicate :salary").ok();
+    let seen = site.by("reader", "GET /api/R/export?format=nq").ok().body;
+    assert!(seen.lines().count() == 4 && !seen.contains("secret"), "{seen}");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn hidden_statements_stay_with_a_blank_node_that_a_check_in_replaces() {
+    let site = Site::new().await;
+    site.update(":ann :job [ :title 'Clerk' ; :salary 'secret' ] .").await;
+    site.run("access hide --predicate :salary").ok();
+    site.ask("POST /api/R/import?mode=update").turtle(":bob :post [ :rank 1 ] .").ok();
+    site.by("admin", "GET /api/R/export").ok().says("secret");
+    assert_eq!(site.lines("head").await.len(), 3);
+}
