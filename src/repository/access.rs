@@ -4,7 +4,7 @@ use super::{Repository, WriteOptions, users};
 use crate::access::{Effect, Grant, Rights, Role, Rule, Scope, User, check_text};
 use crate::model::RepositoryName;
 use crate::store::access::grants::{self, Standing};
-use crate::store::{Access, Schema};
+use crate::store::{Access, Schema, Tx};
 use crate::{Error, ErrorKind, Result};
 
 impl Repository {
@@ -77,6 +77,16 @@ impl Repository {
 }
 
 impl WriteOptions {
+    /// Refuses a part of a write that is for admins, if it is on behalf of someone else.
+    pub(super) async fn require_admin(&self, tx: &mut Tx, deed: &str) -> Result<()> {
+        let Some(user) = self.caller.as_ref().filter(|user| !user.is_admin) else { return Ok(()) };
+        if grants::standing(tx, user).await?.role == Some(Role::Admin) {
+            return Ok(());
+        }
+        Err(Error::new(ErrorKind::Forbidden, format!("{deed} needs the role admin"))
+            .with_hint("nothing was stored; once an admin has done that, send this again"))
+    }
+
     /// Another repository, to import from. The user must be allowed to read all of it, since what
     /// is imported must not depend on who happened to make the update.
     pub(super) async fn reach(&self, from: &Schema, name: &RepositoryName) -> Result<Schema> {

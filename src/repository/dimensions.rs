@@ -52,9 +52,12 @@ impl Batch {
         dimensions::load(&mut self.tx).await
     }
 
-    /// Declares a dimension if the batch is committed, unless the very same is there.
+    /// Declares a dimension if the batch is committed, unless the very same is there. In a write
+    /// [on behalf of](WriteOptions::on_behalf_of) a user, a new one needs the role admin.
     pub async fn add_dimension(&mut self, dimension: &Dimension) -> Result<()> {
         if self.dimensions().await?.position(dimension).is_err() {
+            let deed = format!("declaring the dimension '{}'", dimension.name());
+            self.options.require_admin(&mut self.tx, &deed).await?;
             self.has_side_effects |= dimensions::add(&mut self.tx, dimension).await?;
         }
         self.expect_contexts();

@@ -223,6 +223,8 @@ async fn the_openapi_document_defines_all_that_it_refers_to() {
 async fn imports_and_exports_keep_contexts_or_say_that_they_do_not() {
     let site = Site::new().await;
     let import = |options: &str| site.ask(&format!("POST /api/R/import?mode=update&{options}"));
+    let dimension = json!({ "name": "c", "values": ["x", "y"] });
+    site.by("admin", "POST /api/R/dimensions").json(dimension).ok();
     import("format=mrdf").turtle("@dimension c {x, y} . :a :p [([c=x], 1), ([c=y], 2)] .").ok();
     assert_eq!(change(&import("context=c=y").turtle(":a :p 3 .").ok().json()), [2, 1, 1]);
     import("context=c=z").turtle(":a :p 3 .").gets(400).says("has no value 'z'");

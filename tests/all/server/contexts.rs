@@ -119,3 +119,21 @@ async fn the_feed_carries_all_worlds_or_the_snapshots_of_one() {
     assert_eq!(flat.lines("head").await, [":book :by :ann", ":book :price :cheap"]);
     feed().with("world", "customer=student").gets(400).says("cannot follow the present");
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn only_an_admin_declares_a_dimension_in_a_file() {
+    let site = Site::new().await;
+    let patch = |kind| site.by(kind, "POST /api/R/patch").bytes("DM \"d\" \"{x, y}\" .\n");
+    let import = |kind| {
+        let body = "@dimension c {x, y} . :a :p [([c=x], 1), ([c=y], 2)] .";
+        site.by(kind, "POST /api/R/import?format=mrdf").turtle(body)
+    };
+    patch("writer").gets(403).says("needs the role admin");
+    import("writer").gets(403).says("needs the role admin");
+    assert!(site.dimensions().await.unwrap().is_empty());
+    for kind in ["admin", "writer"] {
+        patch(kind).ok();
+        import(kind).ok();
+    }
+    assert_eq!(site.ask("GET /api/R/dimensions").ok().each("name"), json!(["d", "c"]));
+}
