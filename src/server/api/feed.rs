@@ -7,23 +7,29 @@ use std::time::{Duration, Instant};
 
 use async_stream::{stream, try_stream};
 use axum::body::Body;
+use axum::http::StatusCode;
 use chrono::Utc;
 use futures_util::{Stream, StreamExt, TryStreamExt};
 use oxrdf::Literal;
 use serde_json::json;
 use tokio::time::timeout;
 use utoipa_axum::routes;
+use uuid::Uuid;
 
 use super::Api;
 use crate::context::World;
+use crate::error::excerpt;
 use crate::server::media::{PATCH, negotiate};
 use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
 use crate::server::streaming::{relay, typed};
 use crate::server::target::{InWorld, Origins, Reader, Target};
-use crate::{DiffFormat, ErrorKind, Pattern, Revision, State, Statements, Uid, When};
+use crate::{
+    DiffFormat, ErrorKind, Pattern, Revision, State, Statements, Uid, Update, UpdateKind, When,
+};
 
 const EVENTS: &str = "text/event-stream";
+const START_AGAIN: &str = "export the head, and follow from the KCS-UID of that";
 const USUAL: u32 = 100;
 const LONGEST: u32 = 1000;
 /// How often to look for updates that another process made.
@@ -39,6 +45,8 @@ parameters! {
     struct Following {
         /// The state that the client has; by default 0, the empty one. `Last-Event-ID` overrides it.
         since: Revision,
+        /// The `id` of the last patch that the client has. It is 410 if another update led to `since`.
+        prev: String,
         /// How many updates one RDF Patch response holds: 100 by default, and at most 1,000.
         limit: u32,
     }
@@ -68,9 +76,9 @@ impl Interest {
 /// Follow the branch's updates
 ///
 /// As RDF Patch, the response holds one patch for each update, and `KCS-UID` is the `since` of the
-/// next request. As server-sent events, it goes on for good: each event `update` has a UID for its
-/// id and a patch for its data. If history control has removed the place to resume from, the status
-/// is 410, or the stream ends with the event `gone`.
+/// next request. As server-sent events, it goes on for good: each event `update` has `UID/UUID` for
+/// its id and a patch for its data. If the place to resume from has been removed, or is in another
+/// history, the status is 410, or the stream ends with the event `gone`.
 #[utoipa::path(get, path = "/api/repositories/{id}/feed", tag = "history",
     security(("token" = ["reader"])), params(Following, InWorld, Origins),
     responses((status = OK, content(
@@ -78,11 +86,15 @@ impl Interest {
 async fn feed(Reader(mut target): Reader) -> Result {
     let offers = [(PATCH, false), ("text/rdf-patch", false), (EVENTS, true)];
     let (media_type, is_endless) = negotiate(&target.headers, &offers)?;
-    let Following { since, limit } = target.read()?;
-    let since = match target.header("last-event-id")? {
-        Some(id) => id.parse::<Uid>()?.into(),
-        None => since.unwrap_or(Uid::ZERO.into()),
+    let Following { since, prev, limit } = target.read()?;
+    let (since, prev): (Revision, _) = match target.header("last-event-id")? {
+        Some(id) => {
+            let (uid, prev) = id.split_once('/').map_or((id, None), |(uid, it)| (uid, Some(it)));
+            (uid.parse::<Uid>()?.into(), prev)
+        }
+        None => (since.unwrap_or(Uid::ZERO.into()), prev.as_deref()),
     };
+    let prev = prev.map(parse_uuid).transpose()?;
     if target.revision()? != Revision::HEAD {
         return Err(Problem::invalid("a feed follows a branch; name its start with 'since'"));
     }
@@ -93,7 +105,7 @@ async fn feed(Reader(mut target): Reader) -> Result {
         _ => return Err(Problem::invalid(format!("the limit must be from 1 to {LONGEST}"))),
     };
     target.begin_reading().await?;
-    let mut states = vec![target.branch.at(&since).await.map_err(lost)?];
+    let mut states = vec![place(&target, &since, prev).await?];
     while states.len() <= limit
         && let Some(next) = states[states.len() - 1].next().await.map_err(lost)?
     {
@@ -122,9 +134,31 @@ impl From<Infallible> for Problem {
     }
 }
 
+fn parse_uuid(text: &str) -> Result<Uuid> {
+    let bare = text.trim_matches(['<', '>']).trim_start_matches("uuid:");
+    bare.parse().map_err(|_| Problem::invalid(format!("'{}' is not a UUID", excerpt(text))))
+}
+
+/// The state to go on from, unless it is known not to be the one that `prev` led to. A UID
+/// alone could be that of a later branch with the same name.
+async fn place(target: &Target, since: &Revision, prev: Option<Uuid>) -> Result<State> {
+    let found = target.branch.at(since).await;
+    let Some(prev) = prev else { return found.map_err(lost) };
+    // An aggregate has a UUID of its own, in place of those of the updates that it joins.
+    let fits = |update: Update| update.uuid == prev || update.kind == UpdateKind::Aggregate;
+    match found {
+        Ok(state) if state.update().await?.is_some_and(fits) => Ok(state),
+        Err(error) if error.kind() != ErrorKind::NotFound => Err(lost(error)),
+        _ => {
+            let detail = format!("the update {prev} is no longer in the history of the branch");
+            Err(Problem::new(StatusCode::GONE, detail).with_hint(START_AGAIN))
+        }
+    }
+}
+
 fn lost(error: crate::Error) -> Problem {
     if error.kind() == ErrorKind::Removed {
-        Problem::from(error).with_hint("export the head, and follow from the KCS-UID of that")
+        Problem::from(error).with_hint(START_AGAIN)
     } else {
         error.into()
     }
@@ -201,7 +235,9 @@ fn updates(
                     let piece = piece.map_err(|_| Halt::Within)?;
                     yield piece.lines().flat_map(|line| ["data: ", line, "\n"]).collect();
                 }
-                yield format!("id: {}\n\n", next.uid());
+                let update = next.update().await.map_err(|_| Halt::Within)?;
+                let uuid = update.map(|update| format!("/{}", update.uuid)).unwrap_or_default();
+                yield format!("id: {}{uuid}\n\n", next.uid());
                 state = next;
                 target.end_reading();
                 continue;

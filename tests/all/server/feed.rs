@@ -10,8 +10,15 @@ use crate::support::{Repo, shown, tester};
 #[derive(Debug, Default)]
 struct Event {
     name: String,
+    /// `UID/UUID`
     id: String,
     data: String,
+}
+
+impl Event {
+    fn uid(&self) -> &str {
+        self.id.split_once('/').unwrap().0
+    }
 }
 
 /// The events of a stream, as a browser would see them.
@@ -83,7 +90,8 @@ async fn a_follower_that_moves_between_servers_during_commits_has_no_gap_and_no_
         }
     });
     assert_eq!(seen.len(), UPDATES);
-    for (number, Event { name, id, data }) in (1..).zip(seen) {
+    for (number, event) in (1..).zip(seen) {
+        let (id, Event { name, data, .. }) = (event.uid().to_owned(), event);
         assert_eq!((name.as_str(), &id), ("update", &format!("{number}")));
         copy.patch(Source::bytes("event", data), tester()).await.unwrap();
         assert_eq!(shown(&copy.read("head").await), site.lines(&id).await);
@@ -96,6 +104,7 @@ async fn a_place_that_history_control_has_removed_is_gone() {
     for value in 1..=7 {
         site.update(&format!(":a :p {value} .")).await;
     }
+    let ids: Vec<_> = follow(&site, &site.server, "0").take(7).map(|event| event.id).collect();
     let range = Aggregate::new(Uid::new(4).into(), Uid::new(6).into()).into_uid(Uid::new(5));
     site.aggregate(range, tester()).await.unwrap();
     let since = |uid: u64| site.ask(&format!("GET /api/R/feed?since={uid}"));
@@ -103,6 +112,7 @@ async fn a_place_that_history_control_has_removed_is_gone() {
     // It reads as state 6 did, so whoever holds the old state 5 would go wrong.
     since(5).gets(410);
     since(6).ok();
+    assert_eq!(follow(&site, &site.server, &ids[5]).next().unwrap().uid(), "7");
     let page = since(3).with("limit", "1").ok();
     assert_eq!(page.header("kcs-uid"), "6");
     page.says("A <http://e/a> <http://e/p> \"6\"");
@@ -110,6 +120,7 @@ async fn a_place_that_history_control_has_removed_is_gone() {
     site.clear_before(&Uid::new(2).into(), Calendar::Clear, tester()).await.unwrap();
     since(1).gets(410);
     since(2).ok();
+    assert_eq!(follow(&site, &site.server, &ids[1]).next().unwrap().uid(), "3");
 
     let mut stream = follow(&site, &site.server, "7");
     site.by("admin", "POST /api/R/import?mode=reinit").turtle(":b :p 1 .").ok();
@@ -122,8 +133,31 @@ async fn a_follower_who_loses_their_role_gets_no_further_update() {
     let site = Site::new().await;
     let mut stream = follow(&site, &site.server, "0");
     site.update(":a :p 1 .").await;
-    assert_eq!(stream.next().unwrap().id, "1");
+    assert_eq!(stream.next().unwrap().uid(), "1");
     site.repository.revoke(&site.user("reader")).await.unwrap();
     site.update(":a :p 2 .").await;
     assert_eq!(stream.map(|event| event.name).collect::<Vec<_>>(), ["problem"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_place_in_a_branch_that_was_dropped_and_made_again_is_gone() {
+    let site = Site::new().await;
+    site.update(":a :p 1 .").await;
+    let side = site.forked("side", "1").await;
+    side.update(":a :p 2 .").await;
+    let uuid = side.state("head").await.update().await.unwrap().unwrap().uuid;
+    let by_parameter = || site.ask(&format!("GET /api/R~side/feed?since=2&prev=uuid:{uuid}"));
+    let by_header =
+        || site.ask("GET /api/R~side/feed").header("last-event-id", &format!("2/{uuid}"));
+    by_parameter().ok();
+    by_header().ok();
+
+    site.by("admin", "DELETE /api/R/branches/side").ok();
+    let side = site.forked("side", "1").await;
+    for value in [3, 4, 5] {
+        by_parameter().gets(410).says("export the head");
+        by_header().gets(410);
+        side.update(&format!(":a :p {value} .")).await;
+    }
+    site.ask("GET /api/R/feed?prev=7").gets(400);
 }
