@@ -40,6 +40,8 @@ mod query;
 mod record;
 mod replay;
 mod resolve;
+#[cfg(feature = "server")]
+mod resuming;
 mod retries;
 mod state;
 mod update;

@@ -180,6 +180,7 @@ impl Target {
     pub(super) async fn drop_repository(&self) -> Result<StatusCode> {
         self.require_server_admin()?;
         self.require_whole()?;
+        self.refuse_terms("dropping a repository")?;
         self.database().drop_repository(self.repository.name()).await?;
         Ok(StatusCode::NO_CONTENT)
     }
@@ -272,6 +273,12 @@ impl Target {
             .with_hint("write to the head, or make a branch from that state"))
     }
 
+    /// Prefixes belong to the head, and changing them is no update.
+    pub(super) fn check_prefix_change(&self) -> Result<()> {
+        self.require_head()?;
+        self.refuse_terms("a change of prefixes")
+    }
+
     pub(super) fn is_dry_run(&self) -> Result<bool> {
         Ok(self.read::<Changing>()?.dry_run.unwrap_or_default())
     }
@@ -292,7 +299,10 @@ impl Target {
                 "If-Match and the parameter 'expect' name different states",
             ));
         }
-        let key = self.header("idempotency-key")?.map(|key| key.trim_matches('"'));
+        if self.headers.contains_key("if-none-match") {
+            return Err(Problem::invalid("this write takes no If-None-Match")
+                .with_hint("PUT and POST of a graph take If-None-Match: *"));
+        }
         Ok(WriteOptions::on_behalf_of(&self.user)
             .message(message.unwrap_or_default())
             .dry_run(dry_run.unwrap_or_default())
@@ -300,8 +310,25 @@ impl Target {
             .when(time, WriteOptions::time)
             .when(label, WriteOptions::label)
             .when(preview.map(|most| LONGEST_PREVIEW.min(most as usize)), WriteOptions::preview)
-            .when(key, WriteOptions::idempotency_key)
+            .when(self.idempotency_key()?, WriteOptions::idempotency_key)
             .fingerprint(self.fingerprint.clone().finalize().as_slice()))
+    }
+
+    pub(super) fn idempotency_key(&self) -> Result<Option<&str>> {
+        Ok(self.header("idempotency-key")?.map(|key| key.trim_matches('"')))
+    }
+
+    /// For a write that has no use for the terms of an update, and must not seem to keep to them.
+    pub(super) fn refuse_terms(&self, what: &str) -> Result<()> {
+        let parameters = ["dry_run", "expect", "message", "label", "time"].into_iter();
+        let headers = ["if-match", "if-none-match"].into_iter();
+        let mut given = parameters
+            .filter(|name| self.parameters.has(name))
+            .chain(headers.filter(|name| self.headers.contains_key(*name)));
+        match given.next() {
+            Some(name) => Err(Problem::invalid(format!("{what} takes no '{name}'"))),
+            None => Ok(()),
+        }
     }
 
     /// Does a write when its turn comes.

@@ -118,7 +118,7 @@ struct Binding {
     security(("token" = ["writer"])), request_body = Binding,
     responses((status = OK, body = json::Prefix)))]
 async fn set_prefix(Writer(mut target): Writer, request: Request) -> Result<Json<json::Prefix>> {
-    target.require_head()?;
+    target.check_prefix_change()?;
     let Binding { prefix, namespace } = target.json(request).await?;
     target.write(target.branch.set_prefix(&prefix, &namespace)).await?;
     Ok(Json(json::Prefix::of(&prefix, &namespace)))
@@ -135,7 +135,7 @@ parameters! {
 #[utoipa::path(delete, path = "/api/repositories/{id}/prefixes", tag = "names",
     security(("token" = ["writer"])), params(Unbinding), responses((status = NO_CONTENT)))]
 async fn remove_prefix(Writer(target): Writer) -> Result<StatusCode> {
-    target.require_head()?;
+    target.check_prefix_change()?;
     let prefix = target.read::<Unbinding>()?.prefix.unwrap_or_default();
     target.write(target.branch.remove_prefix(&prefix)).await.map(|()| StatusCode::NO_CONTENT)
 }

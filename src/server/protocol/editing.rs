@@ -13,7 +13,7 @@ use crate::server::payload::Document;
 use crate::server::problem::Result;
 use crate::server::target::Target;
 use crate::task::blocking;
-use crate::{Batch, Error, Outcome, Pattern, Sparql, When};
+use crate::{Batch, Change, Error, Outcome, Pattern, Sparql, When};
 
 /// Stands for any term, in a statement to remove.
 const WILDCARD: &str = "http://www.openrdf.org/schema/sesame#wildcard";
@@ -26,6 +26,8 @@ pub(super) enum Edit {
     Remove(Vec<Quad>),
     RemoveMatching(Vec<Pattern>),
     Update(Box<Sparql>),
+    /// What earlier edits came to.
+    Settled(Vec<Change>),
 }
 
 /// Edits in order, and about how many bytes they take.
@@ -83,6 +85,21 @@ impl Edits {
         Ok(())
     }
 
+    /// Puts the changes of a batch that has made them all in their place, if they could come out
+    /// differently another time: a SPARQL Update can make blank nodes, `UUID()` and `NOW()`.
+    pub(super) async fn settle(&mut self, batch: &mut Batch) -> crate::Result<()> {
+        if !self.list.iter().any(|edit| matches!(edit, Edit::Update(_))) {
+            return Ok(());
+        }
+        let (mut changes, mut settled, mut size) = (batch.net_changes(), Vec::new(), 0);
+        while let Some(change) = changes.try_next().await? {
+            size = within_limit(size + size_of::<Change>() + change.quad.to_string().len())?;
+            settled.push(change);
+        }
+        *self = Self { list: vec![Edit::Settled(settled)], size };
+        Ok(())
+    }
+
     /// Makes them as one update.
     pub(super) async fn commit(self, target: &Target) -> Result<Outcome> {
         let options = target.options()?;
@@ -106,6 +123,7 @@ pub(super) async fn apply(edits: &[Edit], batch: &mut Batch) -> crate::Result<()
             Edit::Remove(quads) => remove(quads, batch).await?,
             Edit::RemoveMatching(patterns) => remove_matching(patterns, batch).await?,
             Edit::Update(sparql) => batch.update((**sparql).clone()).await?,
+            Edit::Settled(changes) => batch.redo(changes).await?,
         }
     }
     Ok(())

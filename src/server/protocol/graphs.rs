@@ -14,7 +14,10 @@ use crate::server::media::negotiate_rdf;
 use crate::server::payload::Document;
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{Reader, Target, Writer};
-use crate::{Answer, Export, Import, ImportMode, Pattern, Source, Sparql, State, Statements, When};
+use crate::{
+    Answer, Export, Import, ImportMode, Pattern, Source, Sparql, State, Statements, When,
+    WriteOptions,
+};
 
 pub(super) async fn get(Reader(mut target): Reader) -> Result {
     let graph = required(&target)?;
@@ -74,13 +77,36 @@ async fn store(
         _ => None,
     };
     let import = Import::new(sources).mode(mode).allow_empty(true).when(base, Import::base);
-    let (options, mut existed) = (target.options()?, true);
+    let (options, mut existed) = (options(target, &graph).await?, true);
     let work = async {
         existed = exists(&target.branch.head().await?, &graph).await?;
         target.branch.import(import.graph(graph), options).await
     };
     let changed = target.update(work).await?.changed;
     Ok(if changed && !existed { StatusCode::CREATED } else { StatusCode::NO_CONTENT })
+}
+
+/// The terms of a write, with `If-Match: *` and `If-None-Match: *`, which ask if the graph is there.
+async fn options(target: &mut Target, graph: &GraphName) -> Result<WriteOptions> {
+    let must_exist = target.header("if-match")? == Some("*");
+    let must_be_new = target.header("if-none-match")? == Some("*");
+    if !must_exist && !must_be_new {
+        return target.options();
+    }
+    if must_be_new {
+        // Any other write refuses it.
+        target.headers.remove(header::IF_NONE_MATCH);
+    }
+    let (options, head) = (target.options()?, target.branch.head().await?);
+    let is_there = exists(&head, graph).await?;
+    if is_there && must_be_new || !is_there && must_exist {
+        let fault = if is_there { "exists" } else { "has no statements" };
+        let detail = format!("the graph {} {fault}", excerpt(&graph.to_string()));
+        return Err(Problem::new(StatusCode::PRECONDITION_FAILED, detail));
+    }
+    // What was found must still hold when the write is made.
+    let expected = target.if_match()?.or(target.parameters.get("expect")?);
+    Ok(options.expect(expected.unwrap_or(head.uid())))
 }
 
 /// The graph that a request is about, by its parameters or by being that graph's URL.

@@ -27,7 +27,7 @@ pub(super) async fn get(Reader(target): Reader) -> Result {
 }
 
 pub(super) async fn put(Writer(mut target): Writer, request: Request) -> Result<StatusCode> {
-    target.require_head()?;
+    target.check_prefix_change()?;
     let namespace = target.text(request).await?;
     target.write(target.branch.set_prefix(target.segment("prefix"), namespace.trim())).await?;
     Ok(StatusCode::NO_CONTENT)
@@ -43,7 +43,7 @@ pub(super) async fn clear(Writer(target): Writer) -> Result<StatusCode> {
 
 /// Removes one prefix, or all. That one is not there is no error.
 async fn remove(target: &Target, only: Option<&str>) -> Result<StatusCode> {
-    target.require_head()?;
+    target.check_prefix_change()?;
     let stored = target.branch.prefixes().await?;
     let mut doomed: Vec<_> = stored.iter().map(|(prefix, _)| prefix).collect();
     doomed.retain(|prefix| only.is_none_or(|only| only == *prefix));

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use axum::extract::Request;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
+use sha2::{Digest, Sha256};
 use tokio::sync::Mutex as Exclusive;
 use tokio::time::sleep;
 use uuid::Uuid;
@@ -27,6 +28,7 @@ const MOST: usize = 256;
 const MOST_OF_ONE_USER: usize = 64;
 /// The isolation levels that let a transaction commit after the head that it read has moved.
 const WEAK: [&str; 4] = ["NONE", "READ_UNCOMMITTED", "READ_COMMITTED", "SNAPSHOT_READ"];
+const STEP: &str = "a transaction that has begun";
 
 /// A transaction answers only to its user, under the id that it was begun with.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -81,18 +83,20 @@ impl Transactions {
 pub(super) async fn begin(Reader(mut target): Reader, request: Request) -> Result<StatusCode> {
     let form = target.text(request).await?;
     target.parameters.extend(&form)?;
+    refuse_state(&target)?;
     let is_weak = |(name, level): (&str, &str)| {
         name.to_lowercase().contains("isolation") && WEAK.iter().any(|weak| level.ends_with(weak))
     };
     let is_serializable = !target.parameters.iter().any(is_weak);
     let name = Uuid::new_v4().to_string();
     // With a key, a commit whose answer was lost can be sent again.
-    let key = target.header("idempotency-key")?.is_none().then_some(&name);
+    let key = target.idempotency_key()?.is_none().then_some(&name);
     let options = target.terms()?.when(key, WriteOptions::idempotency_key);
     target.branch.at(&target.revision()?).await?;
 
     let key = Key::of(&target, &name);
-    target.app.transactions.insert(key.clone(), Transaction::new(options, is_serializable))?;
+    let transaction = Transaction::new(options, target.fingerprint.clone(), is_serializable);
+    target.app.transactions.insert(key.clone(), transaction)?;
     tokio::spawn(expire(target.app.clone(), key));
     let url = format!("{}{}/{name}", target.base(), target.uri.path());
     target.add_header(header::LOCATION.as_str(), &url);
@@ -142,6 +146,7 @@ async fn perform(
     mut target: Target,
     request: Request,
 ) -> Result {
+    refuse_state(&target)?;
     let writes = matches!(action, "ADD" | "DELETE" | "UPDATE");
     // The role may have been taken away since the edits were made.
     if writes || action != "ROLLBACK" && !transaction.is_empty() {
@@ -149,18 +154,15 @@ async fn perform(
         target.require_head()?;
     }
     match action {
-        "ADD" => {
-            let document = target.document(request).await?;
-            transaction.edit(Edits::add(&target, document).await?)?;
-        }
-        "DELETE" => {
-            let document = target.document(request).await?;
-            transaction.edit(Edits::remove(&target, document).await?)?;
-        }
-        "UPDATE" => {
-            sparql::receive(&mut target, request).await?;
-            target.refuse_world("a write")?;
-            transaction.edit(sparql::checked_update(&target).await?)?;
+        _ if writes => {
+            // The path is left out, since a retry is another transaction.
+            let query = target.uri.query().unwrap_or_default();
+            target.fingerprint = Sha256::new_with_prefix(format!("{query}\n"));
+            let edits = edits(action, &mut target, request).await?;
+            // A form may have brought more parameters.
+            refuse_state(&target)?;
+            target.refuse_terms(STEP)?;
+            transaction.edit(edits, target.fingerprint.clone().finalize().as_slice())?;
         }
         "GET" | "SIZE" | "QUERY" => {
             let reading = match action {
@@ -171,12 +173,16 @@ async fn perform(
                     Reading::query(&target)?
                 }
             };
+            refuse_state(&target)?;
             return transaction.read(target, reading).await;
         }
         "PING" => {
             return Ok(typed(TEXT, target.app.server.transaction_timeout.as_millis().to_string()));
         }
-        "COMMIT" => transaction.commit(&target).await?,
+        "COMMIT" => {
+            target.refuse_terms(STEP)?;
+            transaction.commit(&target).await?;
+        }
         "PREPARE" | "ROLLBACK" => {}
         other => {
             return Err(Problem::invalid(format!("there is no action '{}'", excerpt(other)))
@@ -185,4 +191,26 @@ async fn perform(
     }
     let is_commit = matches!(action, "PREPARE" | "COMMIT");
     Ok(if is_commit { StatusCode::OK } else { StatusCode::NO_CONTENT }.into_response())
+}
+
+async fn edits(action: &str, target: &mut Target, request: Request) -> Result<Edits> {
+    if action == "UPDATE" {
+        sparql::receive(target, request).await?;
+        target.refuse_world("a write")?;
+        return sparql::checked_update(target).await;
+    }
+    let document = target.document(request).await?;
+    match action {
+        "ADD" => Edits::add(target, document).await,
+        _ => Edits::remove(target, document).await,
+    }
+}
+
+/// All of a transaction is about the one state that its path names.
+fn refuse_state(target: &Target) -> Result<()> {
+    if !target.parameters.has("at") && !target.headers.contains_key("accept-datetime") {
+        return Ok(());
+    }
+    Err(Problem::invalid("a transaction takes neither 'at' nor Accept-Datetime")
+        .with_hint("to read a past state, begin it at /repositories/REPO@REV/transactions"))
 }

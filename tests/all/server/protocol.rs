@@ -271,3 +271,33 @@ async fn a_query_stops_in_the_database_when_its_client_leaves_or_its_time_is_up(
     site.ask("GET /R?timeout=1").with("query", endless).gets(503).says("longer than its limit");
     until("the query has stopped", || site.sql(&running).is_empty());
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_graph_is_written_only_if_it_is_there_or_new_as_asked() {
+    let site = Site::new().await;
+    let put = |guard: &str, body: &str| {
+        site.ask("PUT /R/rdf-graphs/service?graph=http://e/g").header(guard, "*").turtle(body)
+    };
+    put("if-match", ":a :p 1 .").gets(412);
+    put("if-none-match", ":a :p 2 .").gets(201);
+    put("if-none-match", ":a :p 3 .").gets(412);
+    put("if-match", ":a :p 4 .").with("expect", "0").gets(409);
+    put("if-match", ":a :p 5 .").gets(204);
+    site.ask("PUT /R/statements").header("if-none-match", "*").turtle(":a :p 6 .").gets(400);
+    assert_eq!(site.state("head").await.uid().get(), 2);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_writer_changes_prefixes_but_not_under_a_guard() {
+    let site = Site::new().await;
+    let bind = |namespace: &str| site.ask("PUT /R/namespaces/ex").body("text/plain", namespace);
+    bind("http://first/").gets(204);
+    bind("http://second/").gets(204);
+    bind("http://third/").with("dry_run", "true").gets(400);
+    site.ask("DELETE /R/namespaces?dry_run=true").gets(400).says("dry_run");
+    site.ask("DELETE /api/R/prefixes?prefix=ex").header("if-match", "\"9\"").gets(400);
+    site.by("root", "DELETE /R").header("if-match", "\"9\"").gets(400);
+    assert_eq!(site.ask("GET /R/namespaces/ex").ok().body, "http://second/");
+    site.ask("DELETE /R/namespaces").gets(204);
+    site.ask("GET /R/namespaces/ex").gets(404);
+}

@@ -1,5 +1,7 @@
 //! RDF4J transactions.
 
+use serde_json::json;
+
 use super::Site;
 use super::protocol::{UPDATE, lines};
 use super::site::Ask;
@@ -127,4 +129,90 @@ async fn a_transaction_writes_only_to_the_head_and_only_for_a_writer() {
     site.run(&format!("access grant {} reader", site.user("writer"))).ok();
     demoted.act("COMMIT").gets(403);
     assert_eq!(site.state("head").await.uid().get(), 2);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_transaction_commits_what_it_has_read_back() {
+    let site = Site::new().await;
+    site.update(":a :p :old, [ :q 1 ] .").await;
+    site.by("admin", "POST /api/R/dimensions").json(json!({ "name": "t", "type": "integer" })).ok();
+    let transaction = Transaction::of_writer(&site);
+    let mut within = Vec::new();
+    for update in [
+        "INSERT { ?u :at ?now ; :has [ :q 2 ] } WHERE { BIND(UUID() AS ?u) BIND(NOW() AS ?now) }",
+        "DELETE WHERE { ?s :q ?n } ; DELETE DATA { :a :p :old } ; INSERT DATA { :a :p [] }",
+    ] {
+        transaction.act("UPDATE").body(UPDATE, update).gets(204);
+        within = lines(&transaction.act("GET").ok());
+        site.server.await_metric("kcs_writes_active 0");
+        assert_eq!(lines(&transaction.act("GET").ok()), within);
+        site.server.await_metric("kcs_writes_active 0");
+    }
+    transaction.act("COMMIT").ok();
+    assert_eq!((within.len(), within), (4, site.lines("head").await));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn changes_that_were_read_back_keep_their_contexts_and_keep_to_the_rules() {
+    let site = Site::new().await;
+    site.update(":a :p 1 ; :salary 1 .").await;
+    site.by("admin", "POST /api/R/dimensions").json(json!({ "name": "t", "type": "integer" })).ok();
+    site.run("access hide --predicate :salary").ok();
+    for (update, status) in [
+        ("INSERT DATA { :a :salary 1 }", 403),
+        ("INSERT DATA { :a :salary 2 }", 403),
+        ("DELETE DATA { :a :p 1 } VALID '[t=5]'", 200),
+    ] {
+        let transaction = Transaction::of_writer(&site);
+        transaction.act("UPDATE").body(UPDATE, update).gets(204);
+        transaction.act("SIZE").ok();
+        site.server.await_metric("kcs_writes_active 0");
+        transaction.act("COMMIT").gets(status);
+    }
+    let size = |world| site.ask("GET /R/size").with("world", world).ok().body;
+    assert_eq!([size("t=4"), size("t=5")], ["1", "0"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_idempotency_key_stands_for_all_the_edits() {
+    let site = Site::new().await;
+    let run = |last: &str, reads: bool| {
+        let begun = site.ask("POST /R/transactions").header("idempotency-key", "k").gets(201);
+        let url = begun.header("location").to_owned();
+        let transaction = Transaction { site: &site, user: "writer", url };
+        for body in [":a :p [] .", last] {
+            transaction.act("ADD").turtle(body).gets(204);
+            if reads {
+                transaction.act("SIZE").ok();
+            }
+        }
+        transaction.act("COMMIT")
+    };
+    for reads in [true, false, true] {
+        assert_eq!(run(":b :p 1 .", reads).ok().header("kcs-uid"), "1");
+        run(":b :p 2 .", reads).gets(400).says("used for another write");
+    }
+    assert_eq!(site.lines("head").await.len(), 2);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_transaction_refuses_a_state_or_a_guard_that_it_would_ignore() {
+    let site = Site::new().await;
+    site.update(":a :p 1 .").await;
+    site.ask("POST /R/transactions?at=0").gets(400).says("REPO@REV");
+    let transaction = Transaction::of_writer(&site);
+    transaction.act("SIZE&at=0").gets(400);
+    transaction.act("ADD&dry_run=true").turtle(":a :p 2 .").gets(400);
+    transaction.act("ADD").turtle(":a :p 3 .").gets(204);
+    transaction.act("SIZE&at=0").gets(400);
+    transaction.act("COMMIT&dry_run=true").gets(400).says("dry_run");
+    transaction.act("COMMIT").header("if-match", "\"0\"").gets(400);
+    for (terms, status) in [("dry_run=true", 200), ("expect=0", 409)] {
+        let guarded = Transaction::begin(&site, "writer", &format!("/R/transactions?{terms}"));
+        guarded.act("ADD").turtle(":a :p 4 .").gets(204);
+        guarded.act("SIZE").ok();
+        guarded.act("COMMIT").gets(status);
+    }
+    assert_eq!(transaction.act("COMMIT").ok().header("kcs-uid"), "2");
+    assert_eq!(site.lines("head").await.len(), 2);
 }
