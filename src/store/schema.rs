@@ -173,7 +173,12 @@ impl Schema {
             return self.watch(&mut tx, limit).await.map(|watch| (tx, watch));
         }
         let watch = Watch::new(&self.pool, limit);
-        Ok((self.transaction(&format!("{BEGIN_READ}; {}", watch.script())).await?, watch))
+        // A query's statements have only such parameters as make no difference to their plans.
+        let begin = format!(
+            "{BEGIN_READ}; SET LOCAL plan_cache_mode = force_generic_plan; {}",
+            watch.script()
+        );
+        Ok((self.transaction(&begin).await?, watch))
     }
 
     /// Makes the next statements of a transaction stop likewise.

@@ -2,7 +2,10 @@
 //!
 //! Each column of such a statement is null, or a term spelled as for its hash.
 
+use std::fmt::Write;
+
 use futures_util::{StreamExt, TryStreamExt};
+use indexmap::IndexSet;
 use oxrdf::Term;
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, Row as _};
@@ -10,9 +13,10 @@ use tokio::sync::mpsc;
 use uuid::Uuid;
 
 use super::Link;
-use super::sql::sql;
+use super::sql::{Sql, sql};
 use super::term_set::Record;
 use crate::Result;
+use crate::model::TermId;
 
 /// How many rows cross between threads at a time.
 const CHUNK: usize = 1024;
@@ -20,17 +24,38 @@ const CHUNK: usize = 1024;
 /// A cursor's fetches grow from `CHUNK` rows to this many.
 const LARGEST_FETCH: usize = 16 * CHUNK;
 
+/// Users' text has no `*` in a statement, and so cannot look like this.
+const PARAMETER: &str = "/*$*/";
+
 /// A value or none for each variable.
 pub(crate) type Row = Vec<Option<Term>>;
 
 pub(crate) type Chunks = Box<dyn Iterator<Item = Result<Vec<Row>>>>;
+
+/// An id that makes no difference to the plan, so that statements which differ in it can share one.
+pub(crate) fn parameter(id: TermId) -> String {
+    format!("{PARAMETER}{id}")
+}
+
+fn with_parameters(statement: &str) -> Sql {
+    let mut parts = statement.split(PARAMETER);
+    let (mut text, mut ids) = (parts.next().unwrap_or_default().to_owned(), IndexSet::new());
+    for part in parts {
+        let rest = part.trim_start_matches(|c: char| c == '-' || c.is_ascii_digit());
+        let _ = match part[..part.len() - rest.len()].parse::<i32>() {
+            Ok(id) => write!(text, "${}{rest}", ids.insert_full(id).0 + 1),
+            Err(_) => text.write_str(part),
+        };
+    }
+    ids.into_iter().fold(sql(text), Sql::bind)
+}
 
 /// All rows of a statement. The transaction does nothing else until they have been read.
 pub(crate) fn stream(link: &Link, statement: String) -> Result<Chunks> {
     let (sender, mut receiver) = mpsc::channel(2);
     link.start(move |tx| {
         Box::pin(async move {
-            let rows = sql(statement).prepared().stream(tx).map_ok(|Spelled(row)| row);
+            let rows = with_parameters(&statement).prepared().stream(tx).map_ok(|Spelled(row)| row);
             let mut chunks = rows.try_chunks(CHUNK).map_err(|failed| failed.1);
             while let Some(chunk) = chunks.next().await
                 && sender.send(chunk).await.is_ok()

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::model::TermId;
 use crate::model::vocabulary::{META_GRAPH, state};
 use crate::query::sql::{Alias, Column, Select, Shape, list};
-use crate::store::solutions::Row;
+use crate::store::solutions::{self, Row};
 
 /// What stands in one place of a pattern.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -106,12 +106,15 @@ impl Planner<'_> {
         if scope.source.is_marked {
             select = self.marked(select, row);
         }
-        for (slot, column) in triple.iter().zip(columns) {
+        // A subject has few statements, whichever it is. That is not so for the other two.
+        let spellings =
+            [solutions::parameter, |id: TermId| id.to_string(), |id: TermId| id.to_string()];
+        for ((slot, column), spell) in triple.iter().zip(columns).zip(spellings) {
             select = match slot {
-                Slot::Term(term) => select.filter(
-                    self.id(term)?
-                        .map_or("false".to_owned(), |id| format!("{} = {id}", column.sql)),
-                ),
+                Slot::Term(term) => select
+                    .filter(self.id(term)?.map_or("false".to_owned(), |id| {
+                        format!("{} = {}", column.sql, spell(id))
+                    })),
                 Slot::Variable(variable) => select.bind(variable.clone(), column),
             };
         }
