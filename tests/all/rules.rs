@@ -74,7 +74,7 @@ async fn no_write_removes_what_is_hidden() {
         "CLEAR ALL",
         "DELETE WHERE { ?s ?p ?o } ; DELETE WHERE { GRAPH ?g { ?s ?p ?o } }",
         "DELETE DATA { :a :name 'A' ; :salary :high GRAPH :hr { :a :is :late } }",
-        "MOVE :hr TO DEFAULT",
+        "CLEAR DEFAULT ; MOVE SILENT :hr TO DEFAULT",
     ] {
         restore(change(&main, update).await).await;
     }
@@ -82,6 +82,8 @@ async fn no_write_removes_what_is_hidden() {
     restore(main.import(nothing.mode(ImportMode::Update), tester()).await).await;
     restore(main.revert(&"1".parse().unwrap(), tester()).await).await;
     restore(main.revert_to(&"0".parse().unwrap(), tester()).await).await;
+    let absent = change(&main, "MOVE :hr TO DEFAULT").await.unwrap_err();
+    assert_eq!(absent.kind(), kcs::ErrorKind::NotFound);
     assert!(!change(&main, "CREATE GRAPH :hr").await.unwrap().changed);
     assert_eq!(office.repo.repository.verify().await.unwrap(), []);
 }
