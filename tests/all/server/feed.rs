@@ -143,9 +143,9 @@ async fn a_follower_who_loses_their_role_gets_no_further_update() {
 async fn a_place_in_a_branch_that_was_dropped_and_made_again_is_gone() {
     let site = Site::new().await;
     site.update(":a :p 1 .").await;
-    let side = site.forked("side", "1").await;
-    side.update(":a :p 2 .").await;
-    let uuid = side.state("head").await.update().await.unwrap().unwrap().uuid;
+    let fork = site.forked("side", "1").await;
+    fork.update(":a :p 2 .").await;
+    let uuid = fork.state("head").await.update().await.unwrap().unwrap().uuid;
     let by_parameter = || site.ask(&format!("GET /api/R~side/feed?since=2&prev=uuid:{uuid}"));
     let by_header =
         || site.ask("GET /api/R~side/feed").header("last-event-id", &format!("2/{uuid}"));
@@ -153,11 +153,11 @@ async fn a_place_in_a_branch_that_was_dropped_and_made_again_is_gone() {
     by_header().ok();
 
     site.by("admin", "DELETE /api/R/branches/side").ok();
-    let side = site.forked("side", "1").await;
+    let fork = site.forked("side", "1").await;
     for value in [3, 4, 5] {
         by_parameter().gets(410).says("export the head");
         by_header().gets(410);
-        side.update(&format!(":a :p {value} .")).await;
+        fork.update(&format!(":a :p {value} .")).await;
     }
     site.ask("GET /api/R/feed?prev=7").gets(400);
 }

@@ -169,8 +169,8 @@ async fn changes_that_were_read_back_keep_their_contexts_and_keep_to_the_rules()
         site.server.await_metric("kcs_writes_active 0");
         transaction.act("COMMIT").gets(status);
     }
-    let size = |world| site.ask("GET /R/size").with("world", world).ok().body;
-    assert_eq!([size("t=4"), size("t=5")], ["1", "0"]);
+    let count = |world| site.ask("GET /R/size").with("world", world).ok().body;
+    assert_eq!([count("t=4"), count("t=5")], ["1", "0"]);
 }
 
 #[tokio::test(flavor = "multi_thread")]
