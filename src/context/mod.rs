@@ -27,6 +27,7 @@ mod lists;
 mod parse;
 mod print;
 mod set;
+mod specifiers;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -38,6 +39,7 @@ pub use dimensions::Dimensions;
 pub use interval::Interval;
 pub(crate) use lists::{regions, subtract, unite, unite_sorted};
 pub use set::Context;
+pub(crate) use specifiers::Specifiers;
 pub use value::Value;
 pub use world::World;
 

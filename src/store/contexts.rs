@@ -7,14 +7,11 @@ use uuid::Uuid;
 
 use super::sql::{Tx, sql};
 use super::{dimensions, worlds};
-use crate::context::{Context, Dimensions, Point};
+use crate::context::{Context, Dimensions, Point, Specifiers};
 use crate::{Error, ErrorKind, Result};
 
 /// How many boxes one statement carries, but for those of its last context.
 const CHUNK: usize = 50_000;
-
-/// How many bytes of specifiers a [`Reader`] remembers.
-const MOST_REMEMBERED: usize = 8 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct ContextId(pub(super) i32);
@@ -172,8 +169,7 @@ pub(super) async fn attach<T>(tx: &mut Tx, rows: Vec<(T, ContextId)>) -> Result<
 #[derive(Default)]
 pub(super) struct Reader {
     dimensions: Dimensions,
-    known: FxHashMap<String, Context>,
-    bytes: usize,
+    known: Specifiers,
 }
 
 impl Reader {
@@ -190,17 +186,7 @@ impl Reader {
     }
 
     pub(super) fn read(&mut self, specifier: Option<String>) -> Result<Context> {
-        let specifier = specifier.ok_or_else(lost)?;
-        if let Some(context) = self.known.get(&specifier) {
-            return Ok(context.clone());
-        }
-        if self.bytes > MOST_REMEMBERED {
-            (self.known, self.bytes) = Default::default();
-        }
-        let context = self.dimensions.context(&specifier)?;
-        self.bytes += specifier.len();
-        self.known.insert(specifier, context.clone());
-        Ok(context)
+        self.known.read(&self.dimensions, &specifier.ok_or_else(lost)?)
     }
 }
 

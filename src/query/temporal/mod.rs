@@ -7,12 +7,11 @@ use std::sync::{Mutex, PoisonError};
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNodeRef, Term};
-use rustc_hash::FxHashMap;
 
 pub(super) use functions::{Unite, function};
 
 use crate::Result;
-use crate::context::{Context, Dimensions};
+use crate::context::{Context, Dimensions, Specifiers};
 
 const DATATYPE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:kcs:Context");
 
@@ -29,9 +28,6 @@ pub(super) const UNITE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:kcs:
 pub(super) const RESULT: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:kcs:result");
 pub(super) const HOLDS_IN: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:kcs:holdsIn");
 
-/// How many bytes of specifiers are remembered.
-const MOST_REMEMBERED: usize = 8 << 20;
-
 /// A specifier is canonical, so two of these are the same term if they have the same worlds.
 pub(super) fn literal(context: &Context) -> Term {
     Literal::new_typed_literal(context.to_string(), DATATYPE).into()
@@ -40,8 +36,7 @@ pub(super) fn literal(context: &Context) -> Term {
 /// Reads terms as contexts over a repository's dimensions.
 pub(super) struct Contexts {
     pub(super) dimensions: Dimensions,
-    /// With the length of all keys.
-    known: Mutex<(FxHashMap<String, Context>, usize)>,
+    known: Mutex<Specifiers>,
 }
 
 impl Contexts {
@@ -55,16 +50,7 @@ impl Contexts {
             Term::Literal(it) if [DATATYPE, xsd::STRING].contains(&it.datatype()) => it.value(),
             _ => return Ok(None),
         };
-        let (known, bytes) = &mut *self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(context) = known.get(specifier) {
-            return Ok(Some(context.clone()));
-        }
-        if *bytes > MOST_REMEMBERED {
-            (*known, *bytes) = Default::default();
-        }
-        let context = self.dimensions.context(specifier)?;
-        *bytes += specifier.len();
-        known.insert(specifier.to_owned(), context.clone());
-        Ok(Some(context))
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        known.read(&self.dimensions, specifier).map(Some)
     }
 }
