@@ -11,12 +11,9 @@ use oxrdf::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term};
 use super::Model;
 use super::model::Choice;
 use super::names::Names;
-use crate::formats::Writer;
+use crate::formats::{PIECE, Writer};
 use crate::task::blocking;
 use crate::{Format, Prefixes, Result, Stream};
-
-/// How much text makes a piece of a streamed document.
-const PIECE: usize = 64 << 10;
 
 /// One `dp:` statement with its value.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -54,3 +54,6 @@ fn token_too_long() -> crate::Error {
 fn line_breaks(text: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', text).count() as u64
 }
+
+/// How much text makes a piece of a streamed document.
+pub(crate) const PIECE: usize = 64 << 10;

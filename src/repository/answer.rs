@@ -11,8 +11,7 @@ use oxrdf::{GraphNameRef, Triple, Variable};
 use sparesults::QuerySolution;
 
 use super::Stream;
-use super::export::PIECE;
-use crate::formats::{ResultFormat, ResultWriter, Writer};
+use crate::formats::{PIECE, ResultFormat, ResultWriter, Writer};
 use crate::model::Prefixes;
 use crate::query::Form;
 use crate::store::solutions::Row;

@@ -5,14 +5,13 @@ use futures_util::TryStreamExt;
 use oxrdf::vocab::rdfs;
 use oxrdf::{NamedNodeRef, Quad};
 
-use super::export::PIECE;
 use super::resolve::Resolved;
 use super::{State, Stream};
 use crate::context::Context;
 use crate::formats::blank::Group;
 use crate::formats::diff::sparql::UpdateWriter;
 use crate::formats::diff::{DiffFormat, Outline, Style};
-use crate::formats::patch;
+use crate::formats::{PIECE, patch};
 use crate::model::{Action, Change, Counts, IdQuad, Pattern, Statements, TermId};
 use crate::store::dictionary::Terms;
 use crate::store::{Relation, Tx, Worlds, prefixes, reads};

@@ -8,12 +8,9 @@ use super::{State, Stream};
 use crate::Result;
 use crate::context::{Context, Dimension, Dimensions, World};
 use crate::formats::multi::{ContextWriter, flattened};
-use crate::formats::{Format, Notation, Writer};
+use crate::formats::{Format, Notation, PIECE, Writer};
 use crate::model::{Pattern, Prefixes};
 use crate::store::{dimensions, prefixes};
-
-/// How much text makes a piece of a streamed document.
-pub(super) const PIECE: usize = 64 << 10;
 
 /// What to export, and how.
 #[derive(Clone, Debug, Default)]

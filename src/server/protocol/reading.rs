@@ -6,14 +6,13 @@ use oxrdf::Quad;
 
 use super::statements::Selection;
 use super::{memento, sparql};
-use crate::formats::Writer;
+use crate::formats::{PIECE, Writer};
 use crate::server::media::{TEXT, negotiate_rdf};
 use crate::server::problem::Result;
 use crate::server::streaming::typed;
 use crate::server::target::Target;
 use crate::{Batch, Error, Format, Pattern, Prefixes, Sparql, State, Statements, Stream};
 
-const PIECE: usize = 64 << 10;
 /// A batch's answer is read whole, so that a slow client cannot keep the branch locked.
 const LARGEST_BUFFERED: usize = 256 << 20;
 
