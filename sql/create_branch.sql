@@ -1,13 +1,12 @@
--- Gives the new branch $1, forked from state $3 of branch $2, its own copy of what that branch
--- knows up to there. None of it grows with the statements.
-WITH labels AS (
-    INSERT INTO repo.labels (branch, name, uid, created, user_name, message)
-    SELECT $1, name, uid, created, user_name, message FROM repo.labels WHERE branch = $2 AND uid <= $3
-), prefixes AS (
-    INSERT INTO repo.prefixes (branch, prefix, namespace)
-    SELECT $1, prefix, namespace FROM repo.prefixes WHERE branch = $2
-)
+-- Gives the new branch {child}, forked from state {fork} of the branch {source}, its own copy of
+-- what that branch knows up to there. None of it grows with the statements.
+INSERT INTO repo.labels (branch, name, uid, created, user_name, message)
+SELECT {child}, name, uid, created, user_name, message FROM repo.labels WHERE branch = {source} AND uid <= {fork};
+
+INSERT INTO repo.prefixes (branch, prefix, namespace)
+SELECT {child}, prefix, namespace FROM repo.prefixes WHERE branch = {source};
+
 INSERT INTO repo.gaps (branch, audit, first, last, kept, since, until)
-SELECT $1, audit, first, least(last, $3), kept, since, until
+SELECT {child}, audit, first, least(last, {fork}), kept, since, until
 FROM repo.gaps
-WHERE branch = $2 AND first <= $3
+WHERE branch = {source} AND first <= {fork};

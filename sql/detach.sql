@@ -16,10 +16,14 @@ SELECT subject, predicate, object, graph, context, span, origin, born, died, {br
 FROM repo.tombstones
 WHERE branch = {parent} AND died <= {fork};
 
-INSERT INTO repo.updates
-SELECT copy.*
-FROM repo.updates u, jsonb_populate_record(u, jsonb_build_object('branch', {branch})) copy
-WHERE u.branch = {parent} AND u.uid <= {fork};
+INSERT INTO repo.updates (
+    branch, uid, uuid, time, recorded, added, removed, line, original_uid, kind, made_on,
+    user_name, message, merged, merged_uid, setup
+)
+SELECT {branch}, uid, uuid, time, recorded, added, removed, line, original_uid, kind, made_on,
+       user_name, message, merged, merged_uid, setup
+FROM repo.updates
+WHERE branch = {parent} AND uid <= {fork};
 
 UPDATE repo.branches
 SET (parent, fork) = (SELECT parent, fork FROM repo.branches WHERE id = {parent})

@@ -28,15 +28,17 @@ WITH old AS (
         OFFSET 0
     ) r
     WHERE $11 AND period.born = $10 AND period.died < 2147483647
+), started AS (
+    INSERT INTO repo.statements (subject, predicate, object, graph, context, span, origin, born, died, branch)
+    SELECT subject, predicate, object, 0, max(context),
+           coalesce((SELECT span FROM repo.contexts WHERE id = max(parts.context)), ''),
+           {origin}, min(born), max(died), $9
+    FROM (
+        SELECT *, born AS start FROM period WHERE NOT ($11 AND born = $10)
+        UNION ALL
+        SELECT *, NULL, NULL, $10 FROM old WHERE born < $10
+    ) parts
+    GROUP BY subject, predicate, object, start
+    HAVING max(died) IS NOT NULL
 )
-INSERT INTO repo.statements (subject, predicate, object, graph, context, span, origin, born, died, branch)
-SELECT subject, predicate, object, 0, max(context),
-       coalesce((SELECT span FROM repo.contexts WHERE id = max(parts.context)), ''),
-       {origin}, min(born), max(died), $9
-FROM (
-    SELECT *, born AS start FROM period WHERE NOT ($11 AND born = $10)
-    UNION ALL
-    SELECT *, NULL, NULL, $10 FROM old WHERE born < $10
-) parts
-GROUP BY subject, predicate, object, start
-HAVING max(died) IS NOT NULL
+SELECT 1 -- Citus cannot have an INSERT here

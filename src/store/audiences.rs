@@ -72,16 +72,27 @@ impl Audience {
         state: Uid,
         ends: &[(IdTriple, Uid)],
     ) -> Result<()> {
+        let state = branch.view(state);
+        let found = |rows| sql(include_str!("../../sql/audience_ends.sql")).with("rows", rows);
+        // A branch ends its own rows in place, and an ancestor's with a tombstone.
+        let own = format!(
+            "UPDATE repo.audience_statements r SET died = found.until FROM {} found
+             WHERE r.ctid = found.place AND (found.branch, r.audience) = ($5, $6)",
+            found(state.placed())
+        );
+        let inherited = format!(
+            "INSERT INTO repo.audience_tombstones
+                 (subject, predicate, object, graph, context, span, origin, born, died, branch, audience)
+             SELECT subject, predicate, object, graph, context, span, origin, born, until, $5, $6
+             FROM {} found WHERE branch <> $5",
+            found(state.visible())
+        );
         for chunk in ends.chunks(CHUNK) {
             let (triples, uids): (Vec<_>, Vec<_>) = chunk.iter().copied().unzip();
-            let end = sql(include_str!("../../sql/end_audience_rows.sql"))
-                .with("visible", branch.view(state).visible());
-            end.bind_triples(&triples)
-                .bind(uids)
-                .bind(branch.id())
-                .bind(self.0)
-                .execute(tx)
-                .await?;
+            for end in std::iter::once(&own).chain(branch.has_parent().then_some(&inherited)) {
+                let end = sql(end).bind_triples(&triples).bind(&uids);
+                end.bind(branch.id()).bind(self.0).execute(tx).await?;
+            }
         }
         Ok(())
     }

@@ -146,10 +146,10 @@ pub(crate) async fn create(
     };
     let child = Lineage::load(tx, name).await?.id();
     sql(include_str!("../../sql/create_branch.sql"))
-        .bind(child)
-        .bind(source.id())
-        .bind(uid)
-        .execute(tx)
+        .with("child", child)
+        .with("source", source.id())
+        .with("fork", uid)
+        .run(tx)
         .await?;
     ancestry::inherit(tx, child, source, &fork).await?;
     Ok(info(created))

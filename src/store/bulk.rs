@@ -60,11 +60,11 @@ impl Load {
             .await?;
         }
         copy.finish().await?;
-        tx.run(&std::mem::take(&mut self.term_indexes).join(";")).await
+        run_each(tx, &std::mem::take(&mut self.term_indexes)).await
     }
 
     pub(crate) async fn finish(self, tx: &mut Tx) -> Result<()> {
-        tx.run(&[self.term_indexes, self.statement_indexes].concat().join(";")).await
+        run_each(tx, &[self.term_indexes, self.statement_indexes].concat()).await
     }
 }
 
@@ -77,14 +77,23 @@ async fn drop_indexes(tx: &mut Tx, table: &str) -> Result<Vec<String>> {
            AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)");
     let (drops, definitions): (Vec<String>, _) =
         query.with("table", table).all::<(String, String)>(tx).await?.into_iter().unzip();
-    tx.run(&drops.join(";")).await?;
+    run_each(tx, &drops).await?;
     Ok(definitions)
 }
 
+/// One at a time, since Citus would send its worker the whole script for each.
+async fn run_each(tx: &mut Tx, statements: &[String]) -> Result<()> {
+    for statement in statements {
+        tx.run(statement).await?;
+    }
+    Ok(())
+}
+
 async fn is_possible(tx: &mut Tx) -> Result<bool> {
-    sql("SELECT pg_has_role(relowner, 'USAGE') AND NOT EXISTS (SELECT FROM repo.terms)
-                AND NOT EXISTS (SELECT FROM repo.updates)
-         FROM pg_class WHERE oid = 'repo.statements'::regclass")
-    .value(tx)
-    .await
+    let is_empty =
+        sql("SELECT NOT EXISTS (SELECT FROM repo.terms) AND NOT EXISTS (SELECT FROM repo.updates)");
+    let is_ours = sql(
+        "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = 'repo.statements'::regclass",
+    );
+    Ok(is_empty.value(tx).await? && is_ours.value(tx).await?)
 }

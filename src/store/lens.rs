@@ -73,19 +73,25 @@ impl Lens {
         self.0.as_ref().map_or("false", |hidden| &hidden.condition)
     }
 
-    /// What is left of `statements` or `tombstones`, with `ctid`.
+    /// What is left of `statements` or `tombstones`.
     pub(super) fn table(&self, name: &str) -> String {
+        self.table_with(name, false)
+    }
+
+    /// As [`Self::table`], with `ctid` if that is wanted.
+    pub(super) fn table_with(&self, name: &str, has_ctid: bool) -> String {
+        let ctid = if has_ctid { ", ctid" } else { "" };
         if !self.hides_any() {
             return format!("repo.{name}");
         }
         let is_readable = format!("(origin = 2 OR origin = 0 AND NOT {})", self.hidden());
         let Some(audience) = self.audience() else {
-            return format!("(SELECT *, ctid FROM repo.{name} WHERE {is_readable})");
+            return format!("(SELECT *{ctid} FROM repo.{name} WHERE {is_readable})");
         };
         // Joins reach the indexes of both tables only if the condition stands outside the union.
         format!(
-            "(SELECT * FROM (SELECT *, 0::bigint AS audience, ctid, true AS is_common FROM repo.{name}
-                             UNION ALL SELECT *, ctid, false FROM repo.audience_{name}) r
+            "(SELECT * FROM (SELECT *, 0::bigint AS audience{ctid}, true AS is_common FROM repo.{name}
+                             UNION ALL SELECT *{ctid}, false FROM repo.audience_{name}) r
               WHERE CASE WHEN is_common THEN {is_readable} ELSE audience = {audience} END)"
         )
     }

@@ -132,7 +132,7 @@ pub(crate) async fn add(
     message: &str,
 ) -> Result<u64> {
     let insert = sql("INSERT INTO repo.locks (branch, subject, predicate, object, graph, user_name, message, created)
-                      SELECT $1, subject, predicate, object, graph, $2, $3, statement_timestamp() FROM {rows} r
+                      SELECT $1, subject, predicate, object, graph, $2, $3, (SELECT clock_timestamp()) FROM {rows} r
                       ON CONFLICT DO NOTHING");
     insert.with("rows", rows).bind(branch.id()).bind(user).bind(message).execute(tx).await
 }

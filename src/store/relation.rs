@@ -38,10 +38,7 @@ impl Relation {
 
     /// No rows, with the columns of a state's.
     pub(super) fn void() -> Self {
-        Self {
-            is_void: true,
-            ..Self::new("SELECT *, ctid AS place FROM repo.tombstones WHERE false")
-        }
+        Self { is_void: true, ..Self::new("SELECT * FROM repo.tombstones WHERE false") }
     }
 
     /// A relation that has no rows if this one has none.

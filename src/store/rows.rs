@@ -1,6 +1,5 @@
 //! Starting and ending the rows of statements. Each function takes the state being written.
 
-use super::Worlds;
 use super::branches::Lineage;
 use super::codec::origin_code;
 use super::contexts::{self, Stored};
@@ -8,6 +7,7 @@ use super::copy::Copy;
 use super::shifts::Uncounted;
 use super::sql::{Tx, sql};
 use super::view::{BranchId, View};
+use super::{Relation, Worlds};
 use crate::context::Context;
 use crate::model::{Counts, IdQuad, Origin, Uid};
 use crate::{Error, Result};
@@ -22,7 +22,8 @@ pub(crate) async fn start(
     origin: Origin,
     quads: &[IdQuad],
 ) -> Result<Vec<IdQuad>> {
-    change(tx, include_str!("../../sql/start_rows.sql"), next, origin, quads).await
+    let start = sql(include_str!("../../sql/start_rows.sql")).with("visible", next.visible());
+    change(tx, &start.to_string(), next, origin, quads).await
 }
 
 /// Starts a row for each statement, without a check: the caller knows that none has one.
@@ -86,7 +87,25 @@ pub(crate) async fn end(
     origin: Origin,
     quads: &[IdQuad],
 ) -> Result<Vec<IdQuad>> {
-    change(tx, include_str!("../../sql/end_rows.sql"), next, origin, quads).await
+    // A branch ends its own rows in place, and an ancestor's with a tombstone.
+    let found = |rows: Relation| rows.filter("origin = $7").with_given_quads();
+    let own = format!(
+        "UPDATE repo.statements SET died = $6
+         WHERE ctid = ANY (ARRAY(SELECT place FROM {} r WHERE branch = $5))
+         RETURNING subject, predicate, object, graph",
+        found(next.placed())
+    );
+    let mut ended = change(tx, &own, next, origin, quads).await?;
+    if next.depth() > 0 && ended.len() < quads.len() {
+        let inherited = format!(
+            "INSERT INTO repo.tombstones (subject, predicate, object, graph, context, span, origin, born, branch, died)
+             SELECT subject, predicate, object, graph, context, span, origin, born, $5, $6 FROM {} r
+             RETURNING subject, predicate, object, graph",
+            found(next.visible())
+        );
+        ended.extend(change(tx, &inherited, next, origin, quads).await?);
+    }
+    Ok(ended)
 }
 
 async fn change(
@@ -98,7 +117,7 @@ async fn change(
 ) -> Result<Vec<IdQuad>> {
     let mut changed = Vec::new();
     for chunk in quads.chunks(CHUNK) {
-        let query = sql(statement).with("visible", next.visible()).bind_quads(chunk);
+        let query = sql(statement).bind_quads(chunk);
         changed.extend(
             query.bind(next.owner()).bind(next.uid()).bind(origin).all::<IdQuad>(tx).await?,
         );

@@ -30,7 +30,7 @@ pub(crate) async fn append(tx: &mut Tx, branch: &Lineage, update: &NewUpdate<'_>
          INSERT INTO repo.updates
              (branch, uid, line, original_uid, uuid, time, recorded, added, removed, kind, made_on,
               user_name, message, merged, merged_uid, setup)
-         VALUES ($1, $2, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, (SELECT setup FROM moved))")
+         SELECT $1, $2, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, setup FROM moved")
     .bind(branch.id())
     .bind(update.uid)
     .bind(Uuid::new_v4())

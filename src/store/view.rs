@@ -113,11 +113,27 @@ impl View {
         self.ancestors.len()
     }
 
-    /// The state's rows, with every column of `statements` and their `place` in that table.
+    /// The state's rows, with every column of `statements`.
     pub(crate) fn visible(&self) -> Relation {
+        self.alive_unless(false, |ended| self.is_own_or_not(&ended))
+    }
+
+    /// As [`Self::visible`], with each row's `ctid` as its `place`. Citus cannot plan a query that
+    /// has this column and a condition that is never true, so it is only for changing rows.
+    pub(super) fn placed(&self) -> Relation {
+        if self.uid() == Uid::ZERO {
+            return Relation::new(format_args!(
+                "SELECT *, NULL::tid AS place FROM {} r",
+                self.visible()
+            ));
+        }
+        self.alive_unless(true, |ended| self.is_own_or_not(&ended))
+    }
+
+    fn is_own_or_not(&self, ended: &str) -> String {
         // The OR spares the last segment's rows the check, and keeps it a look-up for each row,
         // which is quick to plan.
-        self.alive_unless(|ended| format!("(r.branch = {} OR NOT {ended})", self.owner()))
+        format!("(r.branch = {} OR NOT {ended})", self.owner())
     }
 
     /// The state's rows that match a pattern. In chosen worlds, a statement comes once.
@@ -126,7 +142,7 @@ impl View {
         let rows = if pattern.subject.is_some() {
             self.visible()
         } else {
-            self.alive_unless(|ended| format!("NOT {ended}"))
+            self.alive_unless(false, |ended| format!("NOT {ended}"))
         };
         let rows = rows.matching(tx, pattern).await?;
         if !(self.worlds.are_chosen() && self.may_repeat() && pattern.statements == Statements::All)
@@ -223,7 +239,7 @@ impl View {
     }
 
     /// The rows alive at the end of each segment that pass a check on whether a tombstone ends them.
-    fn alive_unless(&self, check: impl FnOnce(String) -> String) -> Relation {
+    fn alive_unless(&self, is_placed: bool, check: impl FnOnce(String) -> String) -> Relation {
         if self.uid() == Uid::ZERO {
             return Relation::void();
         }
@@ -233,9 +249,11 @@ impl View {
         let checked = self
             .tombstone()
             .map_or("true".to_owned(), |ends_it| check(format!("EXISTS (SELECT {ends_it})")));
-        let (rows, in_world) = (self.lens.table("statements"), self.worlds.condition());
+        let (rows, in_world) =
+            (self.lens.table_with("statements", is_placed), self.worlds.condition());
+        let place = if is_placed { ", ctid AS place" } else { "" };
         self.relation(format_args!(
-            "SELECT *, ctid AS place FROM {rows} r WHERE {alive} AND {in_world} AND {checked}"
+            "SELECT *{place} FROM {rows} r WHERE {alive} AND {in_world} AND {checked}"
         ))
     }
 
