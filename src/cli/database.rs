@@ -10,7 +10,7 @@ use crate::local::Cluster;
 
 #[derive(Subcommand)]
 pub(super) enum Db {
-    /// Say which database is used, and whether it runs
+    /// Say which database is used, and whether it and its replicas run
     Status,
     /// Stop the private cluster; the next command starts it again
     Stop,
@@ -57,8 +57,11 @@ impl Db {
 async fn status(session: &mut Session, is_private: bool) -> Result {
     let cluster = is_private.then(Cluster::from_environment).transpose()?;
     let home = cluster.as_ref().map(|cluster| cluster.home().display().to_string());
+    let mut problems = Vec::new();
     let server = if cluster.as_ref().is_none_or(Cluster::is_running) {
         let database = session.database().await?;
+        let checks = database.check_replicas().await.into_iter();
+        problems.extend(checks.map(|check| check.err().map(|error| error.to_string())));
         Some((database.server_version().to_owned(), database.repositories().await?.len()))
     } else {
         None
@@ -74,9 +77,17 @@ async fn status(session: &mut Session, is_private: bool) -> Result {
         None if cluster.as_ref().is_some_and(Cluster::exists) => "is stopped".to_owned(),
         None => "has not been created yet".to_owned(),
     };
+    let mut lines = vec![format!("{which} {state}")];
+    lines.extend(problems.iter().zip(1..).map(|(problem, number)| match problem {
+        Some(problem) => format!("Replica {number} is passed over: {}", printable(problem)),
+        None => format!("Replica {number} takes reads"),
+    }));
+    let replicas =
+        problems.iter().map(|problem| json!({ "ready": problem.is_none(), "problem": problem }));
+    let replicas: Vec<_> = replicas.collect();
     let (version, repositories) = server.unzip();
     session.out.item(
-        || json!({ "private": is_private, "home": home, "running": version.is_some(), "version": version, "repositories": repositories }),
-        |_| format!("{which} {state}"),
+        || json!({ "private": is_private, "home": home, "running": version.is_some(), "version": version, "repositories": repositories, "replicas": replicas }),
+        |_| lines.join("\n"),
     )
 }

@@ -28,6 +28,15 @@ pub(super) struct Globals {
     )]
     #[arg(help = "The PostgreSQL to use [default: a private cluster under KCS_HOME]")]
     database_url: Option<String>,
+    /// A streaming replica to send reads to; repeat it, or put spaces between URLs
+    #[arg(
+        long = "replica-url",
+        global = true,
+        env = "KCS_REPLICA_URLS",
+        hide_env_values = true,
+        value_name = "URL"
+    )]
+    replica_urls: Vec<String>,
     /// The repository
     #[arg(
         short,
@@ -88,7 +97,8 @@ impl Session {
             Some(url) => Database::connect(url).await?,
             None => connect_private().await?,
         };
-        Ok(self.database.insert(database).clone())
+        let replicas = self.globals.replica_urls.iter().flat_map(|urls| urls.split_whitespace());
+        Ok(self.database.insert(database.with_replicas(replicas)?).clone())
     }
 
     pub(super) async fn repository(&mut self) -> Result<Repository> {

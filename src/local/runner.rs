@@ -61,7 +61,8 @@ impl Runner {
         command
             .env("LC_ALL", "C")
             .env("PGDATA", self.folder.join(data))
-            .env_remove("KCS_DATABASE_URL");
+            .env_remove("KCS_DATABASE_URL")
+            .env_remove("KCS_REPLICA_URLS");
         // The server outlives us, and must not hold on to the locks and pipes of whoever ran us.
         close_fds::set_fds_cloexec(3, &[]);
         // Unlike the descriptors that Rust opens, a duplicate is inherited.

@@ -22,6 +22,34 @@ impl Database {
         Ok(Self { pool: Pool::connect(url).await? })
     }
 
+    /// Sends reads to these streaming replicas in turn, in place of any given before.
+    ///
+    /// A read sees every write that was acknowledged before it began, by whichever process. If no
+    /// replica has caught up within a moment, or none can be reached, the primary takes it.
+    ///
+    /// ```no_run
+    /// # async fn example() -> kcs::Result<()> {
+    /// let database = kcs::Database::connect("postgres://primary/kcs")
+    ///     .await?
+    ///     .with_replicas(["postgres://north/kcs", "postgres://south/kcs"])?;
+    /// # Ok(())
+    /// # }
+    /// ```
+    pub fn with_replicas(self, urls: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
+        Ok(Self { pool: self.pool.with_replicas(urls.into_iter())? })
+    }
+
+    /// For each replica, in the order given: whether it could take a read now, or why not.
+    pub async fn check_replicas(&self) -> Vec<Result<()>> {
+        self.pool.check_replicas().await
+    }
+
+    /// How many reads of repositories the primary has taken, and then each replica.
+    #[cfg(feature = "server")]
+    pub(crate) fn reads(&self) -> Vec<u64> {
+        self.pool.reads()
+    }
+
     /// The server's version, as it reports it.
     pub fn server_version(&self) -> &str {
         self.pool.server_version()

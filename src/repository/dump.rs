@@ -100,7 +100,7 @@ async fn load(schema: &Schema, mut frames: mpsc::Receiver<Vec<String>>) -> Resul
     if let Some(load) = load {
         load.finish(&mut tx).await?;
     }
-    Schema::finish_migrating(&mut tx, format).await?;
+    schema.finish_migrating(&mut tx, format).await?;
     statistics::refresh(&mut tx).await?;
     Ok(Some(tx))
 }

@@ -50,6 +50,12 @@ async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
     for (name, value) in gauges.into_iter().chain(more.map(|(name, value)| (name.into(), value))) {
         let _ = writeln!(text, "# TYPE kcs_{name} gauge\nkcs_{name} {value}");
     }
+    let name = "kcs_database_reads_total";
+    let _ = writeln!(text, "# TYPE {name} counter");
+    for (number, count) in app.server.database.reads().into_iter().enumerate() {
+        let server = if number == 0 { "primary".to_owned() } else { format!("replica{number}") };
+        let _ = writeln!(text, "{name}{{server=\"{server}\"}} {count}");
+    }
     ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text)
 }
 

@@ -24,10 +24,14 @@ pub(super) fn explain(error: sqlx::Error) -> Error {
 fn by_code(code: &str, message: &str) -> Error {
     let refused = || Error::new(ErrorKind::Database, format!("PostgreSQL refused: {message}"));
     match code {
-        "55P03" | "40P01" | "40001" => {
+        "55P03" | "40P01" => {
             Error::new(ErrorKind::Conflict, format!("another writer is in the way: {message}"))
                 .with_hint("nothing was stored; try again")
         }
+        // Writers read what is committed, so they never fail to serialise.
+        "40001" => Error::new(ErrorKind::Unavailable, format!("a replica gave up the read: {message}"))
+            .with_hint("try again; on the replica, turn hot_standby_feedback on or raise max_standby_streaming_delay"),
+        "42P05" | "26000" => refused().with_hint("a connection pooler must run in session mode"),
         "42P01" | "3F000" => {
             Error::not_found(format!("the repository has been dropped: {message}"))
         }
@@ -38,7 +42,7 @@ fn by_code(code: &str, message: &str) -> Error {
         "2200H" => Error::limit("the repository has used up its 1,073,741,823 term ids"),
         "57014" => Error::limit(format!("PostgreSQL stopped the statement: {message}")),
         _ if code.starts_with("54") => Error::limit(format!("this is too large for PostgreSQL: {message}")),
-        "3D000" | "53300" | "57P01" | "57P02" | "57P03" => unavailable(message),
+        "3D000" | "53300" | "57P01" | "57P02" | "57P03" | "57P04" => unavailable(message),
         _ if code.starts_with("08") || code.starts_with("28") => unavailable(message),
         _ => refused(),
     }

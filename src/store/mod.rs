@@ -32,6 +32,7 @@ pub(crate) mod prefixes;
 pub(crate) mod probes;
 pub(crate) mod reads;
 mod relation;
+mod replicas;
 pub(crate) mod rows;
 mod schema;
 pub(crate) mod setups;

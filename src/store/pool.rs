@@ -1,5 +1,6 @@
 //! The connections to one database.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
@@ -7,6 +8,7 @@ use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool, Postgres, Transactio
 use tokio::time::timeout;
 
 use super::failure::{explain, unavailable};
+use super::replicas::Replicas;
 use crate::{Error, ErrorKind, Result};
 
 const OLDEST_SERVER: u32 = 15;
@@ -18,53 +20,71 @@ const FRESH: Duration = Duration::from_millis(100);
 const ABANDONED: Duration = Duration::from_secs(1);
 /// Stops a statement whose connection has closed, as on Ctrl-C.
 const NOTICE_LOSS: &str = "; SET LOCAL client_connection_check_interval = 200";
+/// Makes new schemas begin on the coordinator, since Citus would refuse parts of the migrations.
+const CREATE_LOCALLY: &str =
+    "; SET LOCAL citus.enable_schema_based_sharding = off; SET LOCAL client_min_messages = error";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pool {
     pub(super) connections: PgPool,
-    server_version: String,
-    /// Whether the server can check on a client while it runs a statement. On Windows it cannot.
+    server: Arc<Server>,
+    replicas: Arc<Replicas>,
+}
+
+#[derive(Debug)]
+struct Server {
+    version: String,
+    /// Whether it can check on a client while it runs a statement. On Windows it cannot.
     notices_lost_clients: bool,
+    has_citus: bool,
 }
 
 impl Pool {
     pub(crate) async fn connect(url: &str) -> Result<Self> {
-        if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
-            return Err(explain(sqlx::Error::Configuration(
-                "it must start with postgres://".into(),
-            )));
-        }
-        let mut options: PgConnectOptions = url.parse().map_err(explain)?;
-        if options.get_application_name().is_none() {
-            options = options.application_name("kcs");
-        }
+        let options = parse(url)?;
         // A pool would retry a refused connection until its timeout, and then hide the cause.
-        let (server_version, notices_lost_clients) =
-            timeout(CONNECT_TIMEOUT, check_server(&options)).await.map_err(|_| {
-                unavailable(format!("no answer in {} s", CONNECT_TIMEOUT.as_secs()))
-            })??;
-        let connections = PgPoolOptions::new()
-            .max_connections(MOST_CONNECTIONS)
-            .acquire_timeout(ACQUIRE_TIMEOUT)
-            // The pool pings on release too, so one that has only just come back needs no check.
-            .test_before_acquire(false)
-            .before_acquire(|connection, about| {
-                Box::pin(
-                    async move { Ok(about.idle_for < FRESH || connection.ping().await.is_ok()) },
-                )
-            })
-            // Closing it ends the statement, which might else wait for a lock as long as an import runs.
-            .after_release(|connection, _| {
-                Box::pin(async move {
-                    Ok(matches!(timeout(ABANDONED, connection.flush()).await, Ok(Ok(()))))
-                })
-            })
-            .connect_lazy_with(options);
-        Ok(Self { connections, server_version, notices_lost_clients })
+        let server = timeout(CONNECT_TIMEOUT, check_server(&options))
+            .await
+            .map_err(|_| unavailable(format!("no answer in {} s", CONNECT_TIMEOUT.as_secs())))??;
+        Ok(Self::new(options, server.into()))
+    }
+
+    fn new(options: PgConnectOptions, server: Arc<Server>) -> Self {
+        Self { connections: connections(options), server, replicas: Arc::default() }
+    }
+
+    /// Connects to none of them yet: one that is away must not keep a process from starting.
+    pub(crate) fn with_replicas(&self, urls: impl Iterator<Item: AsRef<str>>) -> Result<Self> {
+        let pools = urls.zip(1..).map(|(url, number)| {
+            let options = parse(url.as_ref())
+                .map_err(|error| error.preceded_by(format_args!("replica {number}")))?;
+            if self.has_citus() {
+                return Err(Error::invalid("reads cannot go to replicas on Citus").with_hint(
+                    "a coordinator's replica cannot tell how far those of the workers are",
+                ));
+            }
+            Ok(Self::new(options, self.server.clone()))
+        });
+        let replicas = Replicas::new(pools.collect::<Result<_>>()?).into();
+        Ok(Self { replicas, ..self.clone() })
+    }
+
+    pub(crate) async fn check_replicas(&self) -> Vec<Result<()>> {
+        self.replicas.check(self).await
+    }
+
+    /// How many reads of repositories the primary has taken, and then each replica.
+    #[cfg(feature = "server")]
+    pub(crate) fn reads(&self) -> Vec<u64> {
+        self.replicas.reads()
     }
 
     pub(crate) fn server_version(&self) -> &str {
-        &self.server_version
+        &self.server.version
+    }
+
+    pub(super) fn has_citus(&self) -> bool {
+        self.server.has_citus
     }
 
     /// Fails at once if the server is away. That all connections are taken is no failure.
@@ -89,14 +109,32 @@ impl Pool {
 
     pub(crate) async fn close(&self) {
         self.connections.close().await;
+        for replica in self.replicas.pools() {
+            replica.connections.close().await;
+        }
     }
 
     pub(super) async fn begin(&self, statement: &str) -> Result<Transaction<'static, Postgres>> {
-        let notice = if self.notices_lost_clients { NOTICE_LOSS } else { "" };
-        self.connections
-            .begin_with(AssertSqlSafe(format!("{statement}{notice}")))
-            .await
-            .map_err(explain)
+        self.connections.begin_with(AssertSqlSafe(self.opening(statement))).await.map_err(explain)
+    }
+
+    /// Begins a transaction that only reads, on a replica if one can take it. Tells where it runs.
+    pub(super) async fn begin_read(
+        &self,
+        statement: &str,
+    ) -> Result<(Transaction<'static, Postgres>, &Self)> {
+        // Every read awaits this, so it must not make their futures large.
+        match Box::pin(self.replicas.begin(self, statement)).await? {
+            Some(read) => Ok(read),
+            None => Ok((self.begin(statement).await?, self)),
+        }
+    }
+
+    /// A `BEGIN`, with the settings of every transaction.
+    pub(super) fn opening(&self, statement: &str) -> String {
+        let notice = if self.server.notices_lost_clients { NOTICE_LOSS } else { "" };
+        let locally = if self.has_citus() { CREATE_LOCALLY } else { "" };
+        format!("{statement}{notice}{locally}")
     }
 
     /// Cancels the statement of the transaction with this `application_name`, if it still runs.
@@ -117,15 +155,43 @@ impl Pool {
     }
 }
 
-async fn check_server(options: &PgConnectOptions) -> Result<(String, bool)> {
+fn parse(url: &str) -> Result<PgConnectOptions> {
+    if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
+        return Err(explain(sqlx::Error::Configuration("it must start with postgres://".into())));
+    }
+    // PgBouncer refuses a client that sets this.
+    let options = url.parse::<PgConnectOptions>().map_err(explain)?.extra_float_digits(None);
+    let is_named = options.get_application_name().is_some();
+    Ok(if is_named { options } else { options.application_name("kcs") })
+}
+
+fn connections(options: PgConnectOptions) -> PgPool {
+    PgPoolOptions::new()
+        .max_connections(MOST_CONNECTIONS)
+        .acquire_timeout(ACQUIRE_TIMEOUT)
+        // The pool pings on release too, so one that has only just come back needs no check.
+        .test_before_acquire(false)
+        .before_acquire(|connection, about| {
+            Box::pin(async move { Ok(about.idle_for < FRESH || connection.ping().await.is_ok()) })
+        })
+        // Closing it ends the statement, which might else wait for a lock as long as an import runs.
+        .after_release(|connection, _| {
+            Box::pin(async move {
+                Ok(matches!(timeout(ABANDONED, connection.flush()).await, Ok(Ok(()))))
+            })
+        })
+        .connect_lazy_with(options)
+}
+
+async fn check_server(options: &PgConnectOptions) -> Result<Server> {
     let mut connection =
         PgConnection::connect_with(options).await.map_err(|error| match error {
             sqlx::Error::Protocol(cause) => unavailable(cause),
             other => explain(other),
         })?;
-    let (version, encoding, is_unix): (String, String, bool) = sqlx::query_as(
+    let (version, encoding, is_unix, has_citus): (String, String, bool, bool) = sqlx::query_as(
         "SELECT current_setting('server_version'), current_setting('server_encoding'),
-                version() !~* 'windows|visual|mingw'",
+                version() !~* 'windows|visual|mingw', EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')",
     )
     .fetch_one(&mut connection)
     .await
@@ -138,6 +204,6 @@ async fn check_server(options: &PgConnectOptions) -> Result<(String, bool)> {
     } else if encoding != "UTF8" && encoding != "SQL_ASCII" {
         unfit(format!("the database's encoding is {encoding}; create one with ENCODING 'UTF8'"))
     } else {
-        Ok((version, is_unix))
+        Ok(Server { version, notices_lost_clients: is_unix, has_citus })
     }
 }

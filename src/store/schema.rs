@@ -151,7 +151,7 @@ impl Schema {
             return if is_missing {
                 self.stand_in().await
             } else {
-                self.transaction(BEGIN_READ).await
+                self.read(BEGIN_READ).await.map(|(tx, _)| tx)
             };
         }
         let mut tx = self.transaction(BEGIN_WRITE).await?;
@@ -178,7 +178,8 @@ impl Schema {
             "{BEGIN_READ}; SET LOCAL plan_cache_mode = force_generic_plan; {}",
             watch.script()
         );
-        Ok((self.transaction(&begin).await?, watch))
+        let (tx, server) = self.read(&begin).await?;
+        Ok((tx, watch.on(server)))
     }
 
     /// Makes the next statements of a transaction stop likewise.
@@ -222,8 +223,13 @@ impl Schema {
         Ok(tx)
     }
 
-    pub(crate) async fn finish_migrating(tx: &mut Tx, format: usize) -> Result<()> {
-        migrate(tx, format..FORMAT).await
+    /// On Citus, this is also when the new schema moves to a worker.
+    pub(crate) async fn finish_migrating(&self, tx: &mut Tx, format: usize) -> Result<()> {
+        migrate(tx, format..FORMAT).await?;
+        if self.pool.has_citus() {
+            tx.run(include_str!("../../sql/distribute.sql")).await?;
+        }
+        Ok(())
     }
 
     pub(crate) async fn destroy(&self) -> Result<()> {
@@ -257,6 +263,12 @@ impl Schema {
             .bound_by(self.rights.clone()))
     }
 
+    /// Also tells which server has taken it.
+    async fn read(&self, begin: &str) -> Result<(Tx, &Pool)> {
+        let (read, server) = self.pool.begin_read(begin).await?;
+        Ok((Tx::new(read, self.qualifier.clone()).bound_by(self.rights.clone()), server))
+    }
+
     async fn stand_in(&self) -> Result<Tx> {
         let mut tx = Tx::new(self.pool.begin(BEGIN_WRITE).await?, "pg_temp.".into());
         tx.run(CREATE_MARK).await?;
@@ -269,7 +281,8 @@ impl Schema {
         if self.check(tx).await? {
             return Ok(false);
         }
-        self.create_schema(tx, FORMAT).await.map(|()| true)
+        self.create_schema(tx, 0).await?;
+        self.finish_migrating(tx, 0).await.map(|()| true)
     }
 
     async fn create_schema(&self, tx: &mut Tx, format: usize) -> Result<()> {

@@ -29,6 +29,12 @@ impl Watch {
         Self { pool: Some(pool.clone()), name, script }
     }
 
+    /// Says which server runs the transaction.
+    pub(super) fn on(mut self, server: &Pool) -> Self {
+        self.pool = Some(server.clone());
+        self
+    }
+
     /// What the transaction has to run first.
     pub(super) fn script(&self) -> &str {
         &self.script

@@ -21,6 +21,7 @@ mod history_control;
 mod imports;
 mod inference;
 mod locks;
+mod machines;
 mod merges;
 mod meta;
 mod model;

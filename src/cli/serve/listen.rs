@@ -83,6 +83,11 @@ impl Serve {
             notify("note", "the server has no admin yet; to get an admin's token, run:");
             notify("hint", "kcs user add admin --admin && kcs token create admin");
         }
+        for (check, number) in database.check_replicas().await.into_iter().zip(1..) {
+            if let Err(problem) = check {
+                notify("warning", &format!("replica {number} is passed over for now: {problem}"));
+            }
+        }
         let listener = std::net::TcpListener::bind(self.bind).map_err(|cause| {
             Failure::new(Status::Refused, format!("cannot listen on {}: {cause}", self.bind))
                 .with_hint("choose another address with --bind")

@@ -24,6 +24,10 @@ pub(crate) async fn find(
     secret: &Secret<'_>,
     branch: &BranchName,
 ) -> Result<Option<Admission>> {
+    // The users are on the coordinator, and Citus cannot join them with a worker's tables.
+    if schema.pool().has_citus() {
+        return Ok(None);
+    }
     // `branches` comes first, since dropping a repository locks that first.
     let text = schema.qualify(&format!(
         "SELECT standing.*, caller.*, b.created AS branch_created, b.head

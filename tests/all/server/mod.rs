@@ -13,4 +13,4 @@ mod site;
 mod transactions;
 mod w3c;
 
-pub(crate) use site::{Reply, Server, Site};
+pub(crate) use site::{Ask, Reply, Server, Site, until};

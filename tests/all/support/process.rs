@@ -9,7 +9,9 @@ use serde_json::Value;
 /// `kcs`, deaf to the settings of whoever runs the tests.
 pub(crate) fn kcs() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_kcs"));
-    for name in ["KCS_DATABASE_URL", "KCS_HOME", "KCS_REPO", "KCS_BRANCH", "NO_COLOR"] {
+    for name in
+        ["KCS_DATABASE_URL", "KCS_REPLICA_URLS", "KCS_HOME", "KCS_REPO", "KCS_BRANCH", "NO_COLOR"]
+    {
         command.env_remove(name);
     }
     command.env("KCS_USER", "tester").current_dir(env!("CARGO_MANIFEST_DIR"));

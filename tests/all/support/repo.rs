@@ -25,6 +25,19 @@ pub(crate) async fn text(pieces: Stream<'_, String>) -> String {
     pieces.try_collect().await.unwrap()
 }
 
+/// Runs SQL, and returns the first column as text.
+pub(crate) fn first_column(url: &str, script: &str) -> Vec<String> {
+    let run = || {
+        let mut client = postgres::Client::connect(url, postgres::NoTls).unwrap();
+        let first = |message| match message {
+            postgres::SimpleQueryMessage::Row(row) => row.get(0).map(str::to_owned),
+            _ => None,
+        };
+        client.simple_query(script).unwrap().into_iter().filter_map(first).collect()
+    };
+    std::thread::scope(|scope| scope.spawn(run).join().unwrap())
+}
+
 /// A branch, with shorthands that take Turtle and revisions as text.
 pub(crate) struct Line(Branch, Repository);
 
@@ -176,16 +189,10 @@ impl Repo {
 
     /// Runs SQL as an outside client would, and returns the first column as text.
     pub(crate) fn sql(&self, script: &str) -> Vec<String> {
-        let script = script.replace("repo.", &format!("kcs_{}.", self.repository.name()));
-        let run = move || {
-            let mut client = postgres::Client::connect(database_url(), postgres::NoTls).unwrap();
-            let first_column = |message| match message {
-                postgres::SimpleQueryMessage::Row(row) => row.get(0).map(str::to_owned),
-                _ => None,
-            };
-            client.simple_query(&script).unwrap().into_iter().filter_map(first_column).collect()
-        };
-        std::thread::spawn(run).join().unwrap()
+        first_column(
+            database_url(),
+            &script.replace("repo.", &format!("kcs_{}.", self.repository.name())),
+        )
     }
 }
 
