@@ -45,15 +45,45 @@
 //!
 //! The default features are `cli` for the `kcs` binary, `server` for HTTP, and `xpath` for dynamic
 //! properties in XPath. A service can switch them off.
+//!
+//! # Compatibility
+//!
+//! A program that is written against a release keeps working with every later one. That covers
+//!
+//! - the functions and types on these pages, and the crate's features;
+//! - the command's subcommands, flags, environment variables, exit statuses and `--json` fields;
+//! - the server's routes, parameters, headers, status codes and JSON fields;
+//! - the columns of the SQL views `v_*`, and the RDF [`vocabulary`].
+//!
+//! Stored repositories and dumps open in every later release, after [`Database::migrate`] if it
+//! asks for that.
+//!
+//! A release may add to any of these, so ignore the fields and variants that you do not know. It
+//! may change the wording of messages, text that is laid out for people, query plans, the tables
+//! behind the views, and trait implementations that these pages do not show.
+//!
+//! The API uses types of [`oxrdf`] 0.3, [`chrono`] 0.4, [`uuid`] 1, `sparesults` 0.3, `futures` 0.3
+//! and Tokio 1, and stays with those versions.
+
+#![warn(missing_debug_implementations, unnameable_types)]
+#![warn(clippy::exhaustive_enums, clippy::exhaustive_structs)]
+// The default build finds dead code. A smaller one also has what only the missing features use.
+#![cfg_attr(
+    not(all(feature = "cli", feature = "server", feature = "xpath")),
+    allow(dead_code, unused_imports)
+)]
 
 pub mod access;
+#[cfg(feature = "cli")]
+pub mod cli;
 pub mod context;
 pub mod dynamic;
 mod error;
 mod formats;
 #[cfg(any(feature = "cli", feature = "server"))]
-#[doc(hidden)]
-pub mod json;
+mod json;
+#[cfg(feature = "cli")]
+mod local;
 mod model;
 pub mod mrdf;
 mod query;
@@ -69,17 +99,14 @@ mod when;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::diff::DiffFormat;
 pub use formats::{Format, Notation, Reification, ResultFormat, Source};
-pub use model::syntax::printable;
 pub use model::vocabulary;
 pub use model::{
     About, Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalogue, Change,
     Conflict, ConflictKind, Counts, Ending, Explanation, Fault, Fetch, Invariant, Label, LabelName,
     Lifetime, Lock, Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes, Profile, Proof,
     Provenance, Reason, RepositoryName, Revision, Rules, Settings, Statements, Step, Strategy, Uid,
-    Update, UpdateKind, parse_time,
+    Update, UpdateKind,
 };
-/// The types of RDF terms and statements that this crate's API uses.
-pub use oxrdf;
 pub use query::Sparql;
 pub use repository::{
     Aggregate, Answer, Batch, Branch, Calendar, Database, Diff, Erasure, Export, Import,
@@ -88,5 +115,4 @@ pub use repository::{
 };
 /// A value or none for each variable of a query.
 pub use sparesults::QuerySolution;
-#[doc(hidden)]
-pub use when::When;
+pub use {chrono, oxrdf, uuid};

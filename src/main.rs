@@ -1,8 +1,5 @@
-//! The `kcs` command. It uses only the library's public API.
-
-mod cli;
-mod local;
+//! The `kcs` command.
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    kcs::cli::main()
 }

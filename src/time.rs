@@ -5,7 +5,7 @@ use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, Utc};
 use crate::{Error, Result};
 
 /// Reads an ISO date or time, in UTC unless it has an offset. A date means its start.
-pub fn parse_time(text: &str) -> Result<DateTime<Utc>> {
+pub(crate) fn parse_time(text: &str) -> Result<DateTime<Utc>> {
     parse(text, NaiveTime::MIN)
 }
 

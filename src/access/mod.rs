@@ -6,6 +6,7 @@
 mod rules;
 mod users;
 
-pub use rules::{Effect, Grant, Rights, Role, Rule, Scope};
+pub(crate) use rules::Rights;
+pub use rules::{Effect, Grant, Role, Rule, Scope};
 pub(crate) use users::{Secret, check_text};
 pub use users::{Token, User};

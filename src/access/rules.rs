@@ -57,7 +57,7 @@ pub enum Scope {
 
 impl Scope {
     /// Reads exactly one of a graph, which may be `default`, and a predicate.
-    pub fn parse(
+    pub(crate) fn parse(
         graph: Option<&str>,
         predicate: Option<&str>,
         prefixes: &Prefixes,
@@ -108,26 +108,25 @@ impl Rule {
 
 /// What the rules keep from one user. The default is nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Rights {
+pub(crate) struct Rights {
     /// The graphs that they cannot read.
-    pub hidden_graphs: Vec<GraphName>,
+    pub(crate) hidden_graphs: Vec<GraphName>,
     /// The predicates that they cannot read.
-    pub hidden_predicates: Vec<NamedNode>,
+    pub(crate) hidden_predicates: Vec<NamedNode>,
     /// The graphs that they cannot change, the hidden ones among them.
-    pub protected_graphs: Vec<GraphName>,
+    pub(crate) protected_graphs: Vec<GraphName>,
     /// The predicates that they cannot change, the hidden ones among them.
-    pub protected_predicates: Vec<NamedNode>,
+    pub(crate) protected_predicates: Vec<NamedNode>,
 }
 
 impl Rights {
     /// Whether there are statements that they cannot read.
-    pub fn hides_any(&self) -> bool {
+    pub(crate) fn hides_any(&self) -> bool {
         !self.hidden_graphs.is_empty() || !self.hidden_predicates.is_empty()
     }
 
     /// Binds them by one more rule.
-    pub fn bind(&mut self, effect: Effect, scope: Scope) {
+    pub(crate) fn bind(&mut self, effect: Effect, scope: Scope) {
         fn list<T: Clone>(item: T, effect: Effect, hidden: &mut Vec<T>, protected: &mut Vec<T>) {
             hidden.extend((effect == Effect::Hide).then(|| item.clone()));
             protected.push(item);

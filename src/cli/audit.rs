@@ -1,11 +1,10 @@
 //! `audit` and `verify`
 
-use kcs::{AuditAction, AuditEntry, printable};
-
 use super::failure::{Failure, Result, Status};
-use super::json;
 use super::output::{row, summary, time};
 use super::session::Session;
+use crate::model::syntax::printable;
+use crate::{AuditAction, AuditEntry, json};
 
 pub(super) async fn list(session: &mut Session) -> Result {
     for entry in session.repository().await?.audit().await? {
@@ -18,7 +17,7 @@ pub(super) async fn list(session: &mut Session) -> Result {
         };
         let what = format!("{action}{branch}: {}{lost}", printable(detail));
         session.out.item(
-            || json::audit_entry(&entry),
+            || json::AuditEntry::of(&entry),
             |_| row([time(entry.time), printable(user).into_owned(), what, summary(reason)]),
         )?;
     }
@@ -28,7 +27,7 @@ pub(super) async fn list(session: &mut Session) -> Result {
 pub(super) async fn verify(session: &mut Session) -> Result {
     let faults = session.repository().await?.verify().await?;
     session.out.item(
-        || json::verdict(&faults),
+        || json::Verdict::of(&faults),
         |_| {
             let lines: Vec<_> = faults
                 .iter()

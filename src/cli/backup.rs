@@ -4,12 +4,12 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::{Value, json};
 
 use super::destination::Destination;
 use super::failure::{Failure, Result, Status};
 use super::session::Session;
-use super::{json, write};
+use super::write;
+use crate::json;
 
 #[derive(Args)]
 pub(super) struct Dump {
@@ -46,7 +46,7 @@ impl Restore {
         let heads: Vec<_> =
             branches.iter().map(|branch| format!("{}@{}", branch.name, branch.head)).collect();
         session.out.item(
-            || json!({ "name": repository.name().as_str(), "branches": branches.iter().map(json::branch).collect::<Value>() }),
+            || json::Restored::of(repository.name(), &branches),
             |_| format!("Restored the repository {}: {}", repository.name(), heads.join(", ")),
         )
     }

@@ -1,13 +1,14 @@
 //! `branch` and `revert`
 
 use clap::{Args, Subcommand};
-use kcs::{BranchName, Revision, printable};
 
 use super::failure::Result;
 use super::options::{Changing, Updating};
 use super::output::{NAME, UID, row, summary, time};
 use super::session::Session;
-use super::{json, pruning, write};
+use super::{pruning, write};
+use crate::model::syntax::printable;
+use crate::{BranchName, Revision, json};
 
 #[derive(Subcommand)]
 pub(super) enum Branch {
@@ -45,7 +46,7 @@ impl Branch {
                 let source =
                     created.fork.as_ref().map_or(String::new(), |source| format!(" from {source}"));
                 session.out.item(
-                    || json::forked(&created, changing.dry_run),
+                    || json::Forked::of(&created, changing.dry_run),
                     |out| format!("{start} the branch {}{source}", out.paint(NAME, &created.name)),
                 )
             }
@@ -86,7 +87,7 @@ async fn list(session: &mut Session) -> Result {
             ])
         });
         session.out.item(
-            || json::branch(branch),
+            || json::Branch::of(branch),
             |out| {
                 row([
                     out.paint(NAME, format!("{:<name_width$}", branch.name)),

@@ -3,15 +3,15 @@
 use anstyle::Style;
 use clap::Args;
 use futures_util::TryStreamExt;
-use kcs::{DiffFormat, ErrorKind, Export, Prefixes, Revision, State, Update, printable};
-use serde_json::{Value, json};
 
 use super::export::warn_of_flattening;
 use super::failure::{Failure, Result, Status};
+use super::log;
 use super::options::{Explicit, MetaOption, Terms, WorldOption, one_of};
 use super::output::{ADDED, HEADING, NAME, Output, REMOVED, UID, notify, time};
 use super::session::Session;
-use super::{json, log};
+use crate::model::syntax::printable;
+use crate::{DiffFormat, ErrorKind, Export, Prefixes, Revision, State, Update, json};
 
 /// How to show changes.
 #[derive(Args)]
@@ -33,7 +33,7 @@ struct Showing {
 }
 
 impl Showing {
-    async fn diff(&self, from: &State, to: &State, prefixes: &Prefixes) -> Result<kcs::Diff> {
+    async fn diff(&self, from: &State, to: &State, prefixes: &Prefixes) -> Result<crate::Diff> {
         let to = self.world.apply(to.clone()).await?;
         let pattern =
             self.meta.apply(self.terms.pattern(prefixes)?.statements(self.explicit.statements));
@@ -69,13 +69,13 @@ impl Diff {
         if self.showing.stat {
             let counts = diff.counts().await?;
             session.out.item(
-                || json::counts(counts),
+                || json::Counts::of(counts),
                 |_| format!("{} added, {} removed", counts.added, counts.removed),
             )
         } else if session.out.is_json {
             let mut changes = diff.changes();
             while let Some(change) = changes.try_next().await? {
-                session.out.json(&json::change(&change))?;
+                session.out.json(json::Change::of(&change))?;
             }
             Ok(())
         } else {
@@ -117,13 +117,16 @@ impl Show {
         };
         let out = &mut session.out;
         if out.is_json {
-            let changes: Option<Vec<Value>> = match &diff {
-                Some(diff) => {
-                    Some(diff.changes().map_ok(|change| json::change(&change)).try_collect().await?)
-                }
+            let changes: Option<Vec<_>> = match &diff {
+                Some(diff) => Some(
+                    diff.changes().map_ok(|change| json::Change::of(&change)).try_collect().await?,
+                ),
                 None => None,
             };
-            return out.json(&json::merged(json::update(&update), json!({ "changes": changes })));
+            return out.json(json::merged(
+                json::Update::of(&update),
+                serde_json::json!({ "changes": changes }),
+            ));
         }
         if !is_document || diff.is_none() {
             out.line(header(&update, out))?;
@@ -157,7 +160,7 @@ fn header(update: &Update, out: &Output) -> String {
     lines.join("\n")
 }
 
-async fn render(diff: &kcs::Diff, format: DiffFormat, out: &mut Output) -> Result {
+async fn render(diff: &crate::Diff, format: DiffFormat, out: &mut Output) -> Result {
     let mut pieces = diff.render(format);
     while let Some(piece) = pieces.try_next().await? {
         if format == DiffFormat::Text { print(&piece, "", out)? } else { out.text(&piece)? }

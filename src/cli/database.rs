@@ -1,12 +1,13 @@
 //! `db`
 
 use clap::Subcommand;
-use kcs::{RepositoryName, printable};
 use serde_json::json;
 
 use super::failure::{Failure, Result, Status};
 use super::session::Session;
+use crate::RepositoryName;
 use crate::local::Cluster;
+use crate::model::syntax::printable;
 
 #[derive(Subcommand)]
 pub(super) enum Db {

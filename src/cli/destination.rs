@@ -38,7 +38,7 @@ impl Destination {
         Ok(Self { name, file: Some(file), draft, is_gzipped })
     }
 
-    pub(super) async fn fill(self, pieces: kcs::Stream<'_, impl AsRef<[u8]>>) -> Result {
+    pub(super) async fn fill(self, pieces: crate::Stream<'_, impl AsRef<[u8]>>) -> Result {
         let failed = |cause| named(&self.name, &cause);
         match &self.file {
             None => copy(pieces, io::stdout(), failed).await?,
@@ -83,7 +83,7 @@ fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
 }
 
 async fn copy(
-    mut pieces: kcs::Stream<'_, impl AsRef<[u8]>>,
+    mut pieces: crate::Stream<'_, impl AsRef<[u8]>>,
     mut writer: impl Write,
     failed: impl Fn(io::Error) -> io::Error,
 ) -> Result {

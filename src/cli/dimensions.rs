@@ -1,13 +1,13 @@
 //! `dimension`
 
 use clap::{Args, Subcommand};
-use kcs::context::{self, Domain};
-use kcs::json;
 
 use super::failure::Result;
 use super::options::Changing;
 use super::output::{NAME, row};
 use super::session::Session;
+use crate::context::{self, Domain};
+use crate::json;
 
 #[derive(Subcommand)]
 pub(super) enum Dimension {
@@ -50,15 +50,14 @@ impl Dimension {
                 let dimension = context::Dimension::new(&name, values.domain()?)?;
                 let is_new =
                     repository.add_dimension(&dimension, changing.options(session)).await?;
-                let mut fields = json::dimension(&dimension);
-                (fields["changed"], fields["dry_run"]) = (is_new.into(), changing.dry_run.into());
+                let done = serde_json::json!({ "changed": is_new, "dry_run": changing.dry_run });
                 let what = match (is_new, changing.dry_run) {
                     (true, false) => "Added the dimension",
                     (true, true) => "Dry run: this would add the dimension",
                     (false, _) => "No change; there is the dimension",
                 };
                 session.out.item(
-                    || fields,
+                    || json::merged(json::Dimension::of(&dimension), done),
                     |out| format!("{what} {}: {}", out.paint(NAME, &dimension), dimension.domain()),
                 )
             }
@@ -69,7 +68,7 @@ impl Dimension {
                 dimensions.iter().try_for_each(|dimension| {
                     let (name, domain) = (format!("{dimension:<width$}"), dimension.domain());
                     session.out.item(
-                        || json::dimension(dimension),
+                        || json::Dimension::of(dimension),
                         |out| row([out.paint(NAME, name), domain.to_string()]),
                     )
                 })

@@ -1,14 +1,15 @@
 //! `explain`
 
 use clap::Args;
-use kcs::json::{self, Tree, trees};
-use kcs::{Ending, Explanation, Prefixes, Proof, Reason, Step, Update, printable};
 
 use super::failure::{Failure, Result, Status};
 use super::options::{At, WorldOption};
 use super::output::{HEADING, Output, REMOVED, row, summary, time, worlds};
 use super::session::Session;
 use super::write::Triple;
+use crate::json::{self, Tree, trees};
+use crate::model::syntax::printable;
+use crate::{Ending, Explanation, Prefixes, Proof, Reason, Step, Update};
 
 #[derive(Args)]
 pub(super) struct Explain {
@@ -31,7 +32,7 @@ impl Explain {
             Explanation::Ended(ending) => (&ending.proof, Some(&**ending)),
             Explanation::Never => {
                 let statement =
-                    prefixes.show_quad(&triple.in_graph(kcs::oxrdf::GraphName::DefaultGraph));
+                    prefixes.show_quad(&triple.in_graph(oxrdf::GraphName::DefaultGraph));
                 let mut message = format!("{statement} is in no state up to {}", state.uid());
                 if !state.dimensions().await?.is_empty() {
                     message.push_str(", in this world; `kcs history` shows all worlds");
@@ -41,7 +42,7 @@ impl Explain {
         };
         let shown = Shown { proof, ending, trees: trees(proof), prefixes: &prefixes };
         session.out.item(
-            || json::explanation(state.uid(), proof, &shown.trees, ending),
+            || json::Explanation::of(state.uid(), proof, &shown.trees, ending),
             |out| shown.text(out),
         )
     }

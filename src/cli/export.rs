@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use kcs::context::{Dimension, World};
-use kcs::oxrdf::GraphName;
-use kcs::vocabulary::{HISTORY_GRAPH, META_GRAPH};
-use kcs::{Format, Notation, Pattern, Reification, State};
+use oxrdf::GraphName;
 
 use super::destination::Destination;
 use super::failure::Result;
-use super::options::{At, Explicit, MetaOption, When, WorldOption, one_of};
+use super::options::{At, Explicit, MetaOption, WorldOption, one_of};
 use super::output::{counted, notify};
 use super::session::Session;
+use crate::context::{Dimension, World};
+use crate::vocabulary::{HISTORY_GRAPH, META_GRAPH};
+use crate::when::When;
+use crate::{Format, Notation, Pattern, Reification, State};
 
 #[derive(Args)]
 pub(super) struct Export {
@@ -86,7 +87,7 @@ impl Export {
         {
             notify("warning", &format!("the graph {name} has no statements in this state"));
         }
-        let export = kcs::Export::new(notation).matching(pattern).sorted(self.sorted);
+        let export = crate::Export::new(notation).matching(pattern).sorted(self.sorted);
         warn_of_flattening(
             &state.flattened_by(&export).await?,
             ", or keep them with --format mrdf or --reify",

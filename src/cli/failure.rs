@@ -3,9 +3,8 @@
 use std::io;
 use std::process::ExitCode;
 
-use kcs::{ErrorKind, Outcome, json};
-
 use super::output::{Output, notify};
+use crate::{ErrorKind, Outcome, json};
 
 pub(super) type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -42,7 +41,7 @@ impl Failure {
         let Some(outcome) = &self.earlier else { return Err(self) };
         let text =
             format!("Done before with this idempotency key, which led to state {}", outcome.uid);
-        out.item(|| json::outcome(outcome, false), |_| text)
+        out.item(|| json::Outcome::of(outcome, false), |_| text)
     }
 
     pub(super) fn report(&self) -> ExitCode {
@@ -56,8 +55,8 @@ impl Failure {
     }
 }
 
-impl From<kcs::Error> for Failure {
-    fn from(error: kcs::Error) -> Self {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
         let status = match error.kind() {
             ErrorKind::Conflict => Status::Conflict,
             ErrorKind::Unavailable => Status::Unavailable,

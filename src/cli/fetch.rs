@@ -9,7 +9,7 @@ const LARGEST: u64 = 1 << 30;
 #[derive(Debug)]
 pub(super) struct Http;
 
-impl kcs::Fetch for Http {
+impl crate::Fetch for Http {
     fn fetch(&self, url: &str, accept: &str) -> io::Result<Box<dyn Read + Send>> {
         let request = ureq::get(url).header("Accept", accept).config();
         let request =

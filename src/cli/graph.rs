@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use futures_util::TryStreamExt;
-use kcs::{BranchName, Update};
 use renderdag::{Ancestor, GraphRowRenderer, Renderer};
 use uuid::Uuid;
 
 use super::failure::Result;
+use super::log;
 use super::output::{NAME, UID, row};
 use super::session::Session;
-use super::{json, log};
+use crate::{BranchName, Update, json};
 
 /// An update, however many branches have it.
 struct Node {
@@ -37,7 +37,7 @@ pub(super) async fn draw(limit: Option<u32>, session: &mut Session) -> Result {
         nodes(&logs).into_iter().take(limit.map_or(usize::MAX, |limit| limit as usize))
     {
         session.out.item(
-            || json::merged(json::update(&update), serde_json::json!({ "parents": parents.iter().map(Uuid::to_string).collect::<Vec<_>>() })),
+            || json::merged(json::Update::of(&update), serde_json::json!({ "parents": parents.iter().map(Uuid::to_string).collect::<Vec<_>>() })),
             |out| {
                 let heads: Vec<_> = heads.iter().map(|name| out.paint(NAME, format!("[{name}]"))).collect();
                 let text = row([out.paint(UID, format!("{}@{}", update.branch, update.uid)), heads.join(" "), log::describe(&update, out)]);

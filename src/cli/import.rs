@@ -7,13 +7,14 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use kcs::oxrdf::NamedNode;
-use kcs::{Format, ImportMode, Source, Uid};
+use oxrdf::NamedNode;
 
 use super::failure::{Failure, Result, Status};
-use super::options::{ContextOption, Updating, When, one_of};
+use super::options::{ContextOption, Updating, one_of};
 use super::session::Session;
 use super::write::{STDIN, report};
+use crate::when::When;
+use crate::{Format, ImportMode, Source, Uid};
 
 #[derive(Args)]
 #[allow(clippy::struct_excessive_bools)]
@@ -77,15 +78,15 @@ impl Import {
         let sources = (1..)
             .zip(&self.files)
             .map(|(number, path)| self.source(path, &progress, number == self.files.len()));
-        let import = kcs::Import::new(sources.collect::<Result<Vec<_>>>()?)
+        let import = crate::Import::new(sources.collect::<Result<Vec<_>>>()?)
             .mode(self.mode)
             .context(context)
             .reified(self.reified)
             .lenient(self.lenient)
             .import_namespaces(self.namespaces)
             .allow_empty(self.allow_empty)
-            .when(graph, kcs::Import::graph)
-            .when(self.base.clone(), kcs::Import::base);
+            .when(graph, crate::Import::graph)
+            .when(self.base.clone(), crate::Import::base);
         let outcome = branch.import(import, self.updating.options(session)).await;
         progress.finish_and_clear();
         report(&outcome?, &self.updating, session)
@@ -161,6 +162,6 @@ fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
 }
 
-pub(super) fn parse_base(text: &str) -> std::result::Result<NamedNode, kcs::oxrdf::IriParseError> {
+pub(super) fn parse_base(text: &str) -> std::result::Result<NamedNode, oxrdf::IriParseError> {
     NamedNode::new(text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(text))
 }

@@ -2,13 +2,13 @@
 
 use clap::Args;
 use futures_util::TryStreamExt;
-use kcs::{Origin, Period, Statements, Uid, printable};
 
 use super::failure::Result;
-use super::json;
 use super::options::{At, Explicit, MetaOption, Terms, WorldOption, one_of};
 use super::output::{UID, row, time, worlds};
 use super::session::Session;
+use crate::model::syntax::printable;
+use crate::{Origin, Period, Statements, Uid, json};
 
 #[derive(Args)]
 pub(super) struct History {
@@ -34,7 +34,7 @@ impl History {
             .history(self.meta.apply(self.terms.pattern(&prefixes)?).statements(self.statements));
         while let Some(lifetime) = lifetimes.try_next().await? {
             session.out.item(
-                || json::lifetime(&lifetime),
+                || json::Lifetime::of(&lifetime),
                 |out| {
                     let span =
                         out.paint(UID, format!("{:<width$}", span(lifetime.born, lifetime.died)));
@@ -108,7 +108,7 @@ impl Blame {
                 None => (Uid::ZERO, "before the calendar".to_owned()),
             };
             session.out.item(
-                || json::blame(&blame),
+                || json::Blame::of(&blame),
                 |out| {
                     row([
                         out.paint(UID, format!("{uid:>width$}")),

@@ -2,14 +2,14 @@
 
 use clap::Args;
 use futures_util::TryStreamExt;
-use kcs::{Pattern, Prefixes, printable};
-use serde_json::Value;
+use serde::Serialize;
 
 use super::failure::{Failure, Result, Status};
-use super::json;
 use super::options::{Changing, Terms};
 use super::output::{counted, row, summary, time};
 use super::session::Session;
+use crate::model::syntax::printable;
+use crate::{Pattern, Prefixes, json};
 
 /// Statements to act on. It takes a flag to mean all of them.
 #[derive(Args)]
@@ -45,7 +45,7 @@ impl Lock {
         let branch = session.branch().await?;
         let pattern = self.selection.pattern(&branch.prefixes().await?)?;
         let count = branch.lock(pattern, self.changing.options(session)).await?;
-        report("locked", json::locked, count, &self.changing, session)
+        report("locked", json::Locked::of, count, &self.changing, session)
     }
 }
 
@@ -69,7 +69,7 @@ impl Unlock {
         } else {
             branch.unlock(pattern, options).await?
         };
-        report("unlocked", json::unlocked, count, &self.changing, session)
+        report("unlocked", json::Unlocked::of, count, &self.changing, session)
     }
 }
 
@@ -78,9 +78,9 @@ pub(super) async fn list(terms: &Terms, session: &mut Session) -> Result {
     let prefixes = branch.prefixes().await?;
     let mut locks = branch.locks(terms.pattern(&prefixes)?);
     while let Some(lock) = locks.try_next().await? {
-        let kcs::Lock { quad, user, message, created, .. } = &lock;
+        let crate::Lock { quad, user, message, created, .. } = &lock;
         session.out.item(
-            || json::lock(&lock),
+            || json::Lock::of(&lock),
             |_| {
                 row([
                     time(*created),
@@ -94,9 +94,9 @@ pub(super) async fn list(terms: &Terms, session: &mut Session) -> Result {
     Ok(())
 }
 
-fn report(
+fn report<J: Serialize>(
     done: &str,
-    shape: fn(u64, bool) -> Value,
+    shape: fn(u64, bool) -> J,
     count: u64,
     changing: &Changing,
     session: &mut Session,

@@ -2,14 +2,14 @@
 
 use clap::Args;
 use futures_util::TryStreamExt;
-use kcs::context::{Dimension, World};
-use kcs::{Counts, LabelName, Pattern, Revision, Settings, Statements, Update, printable};
 
 use super::failure::Result;
-use super::json;
 use super::options::{At, Explicit, WorldOption};
 use super::output::{ADDED, NAME, Output, REMOVED, UID, row, summary, time};
 use super::session::Session;
+use crate::context::{Dimension, World};
+use crate::model::syntax::printable;
+use crate::{Counts, LabelName, Pattern, Revision, Settings, Statements, Update, json};
 
 /// `status` lists this many graphs, and counts the rest.
 const MOST_GRAPHS: usize = 20;
@@ -41,7 +41,7 @@ impl Status {
         let repository = &session.globals.repo;
         session.out.item(
             || {
-                json::status(
+                json::Status::of(
                     repository,
                     &state,
                     &graphs,
@@ -117,7 +117,7 @@ impl Log {
             if self.no_meta { state.log_without_meta(self.limit) } else { state.log(self.limit) };
         while let Some(update) = updates.try_next().await? {
             session.out.item(
-                || json::update(&update),
+                || json::Update::of(&update),
                 |out| {
                     row([out.paint(UID, format!("{:>width$}", update.uid)), describe(&update, out)])
                 },

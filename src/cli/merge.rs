@@ -1,14 +1,15 @@
 //! `merge`
 
 use clap::Args;
-use kcs::{Conflict, ConflictKind, Merged, Prefixes, Revision, Strategy};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::failure::{Failure, Result, Status};
-use super::options::{Updating, When, one_of};
+use super::options::{Updating, one_of};
 use super::output::{HEADING, Output, counted, notify};
 use super::session::Session;
-use super::{changes, json, write};
+use super::{changes, write};
+use crate::when::When;
+use crate::{Conflict, ConflictKind, Merged, Prefixes, Revision, Strategy, json};
 
 #[derive(Args)]
 pub(super) struct Merge {
@@ -28,13 +29,13 @@ pub(super) struct Merge {
 impl Merge {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let branch = session.branch().await?;
-        let merge = kcs::Merge::new(self.source)
-            .when(self.strategy, kcs::Merge::strategy)
-            .when(self.base, kcs::Merge::base);
+        let merge = crate::Merge::new(self.source)
+            .when(self.strategy, crate::Merge::strategy)
+            .when(self.base, crate::Merge::base);
         let merged = branch.merge(merge, self.updating.options(session)).await?;
         let prefixes = branch.prefixes().await?;
         let as_json =
-            |conflicts: &[Conflict]| conflicts.iter().map(json::conflict).collect::<Value>();
+            |conflicts: &[Conflict]| conflicts.iter().map(json::Conflict::of).collect::<Vec<_>>();
         match merged {
             Merged::Done { outcome, settled, .. } => {
                 if let (Some(strategy), count @ 1..) = (self.strategy, settled.len()) {
@@ -53,13 +54,18 @@ impl Merge {
                         &mut session.out,
                     )?;
                 }
-                write::report_with(&outcome, json::settlement(&settled), &self.updating, session)
+                write::report_with(
+                    &outcome,
+                    json::Settlement::of(&settled),
+                    &self.updating,
+                    session,
+                )
             }
             Merged::Stopped(conflicts) => {
                 if session.out.is_json {
                     let head = branch.head().await?.uid().get();
                     let report = json!({ "uid": head, "changed": false, "added": 0, "removed": 0, "conflicts": as_json(&conflicts) });
-                    session.out.json(&report)?;
+                    session.out.json(report)?;
                 } else {
                     conflicts
                         .iter()
@@ -100,7 +106,7 @@ fn print(conflict: &Conflict, prefixes: &Prefixes, out: &mut Output) -> Result {
 }
 
 /// A bare name is a branch here, even if a label has it too.
-fn parse_source(text: &str) -> kcs::Result<Revision> {
+fn parse_source(text: &str) -> crate::Result<Revision> {
     if text.contains('@') {
         text.parse()
     } else {

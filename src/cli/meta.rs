@@ -1,14 +1,13 @@
 //! `meta`
 
 use clap::{ArgGroup, Args, Subcommand};
-use kcs::oxrdf::{NamedNode, Term};
-use kcs::{About, LabelName, Prefixes, vocabulary};
+use oxrdf::{NamedNode, Term};
 
 use super::failure::Result;
-use super::json;
 use super::options::{At, Updating};
 use super::session::Session;
 use super::write::report;
+use crate::{About, LabelName, Prefixes, json, vocabulary};
 
 #[derive(Subcommand)]
 pub(super) enum Meta {
@@ -127,8 +126,10 @@ impl Meta {
             }
             Self::Declare { iris, class, updating } => {
                 let prefixes = prefixes(session).await?;
-                let iris =
-                    iris.iter().map(|text| prefixes.parse_iri(text)).collect::<kcs::Result<_>>()?;
+                let iris = iris
+                    .iter()
+                    .map(|text| prefixes.parse_iri(text))
+                    .collect::<crate::Result<_>>()?;
                 (if class { Edit::Classes(iris) } else { Edit::Properties(iris) }, updating)
             }
         };
@@ -162,7 +163,7 @@ async fn show(target: Target, at: &At, session: &mut Session) -> Result {
     let (state, prefixes) = session.state(&at.revision).await?;
     state.meta(&target.about(&prefixes)?).await?.iter().try_for_each(|quad| {
         session.out.item(
-            || json::quad(quad),
+            || json::Quad::of(quad),
             |_| format!("{} {}", prefixes.show(&quad.predicate), prefixes.show(&quad.object)),
         )
     })

@@ -1,4 +1,4 @@
-//! The command line: translates arguments to the public API, and results to text or JSON.
+//! The `kcs` command. It translates arguments to the API, and results to text or JSON.
 
 mod audit;
 mod backup;
@@ -36,7 +36,6 @@ mod write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use kcs::json;
 
 use failure::Result;
 use session::{Globals, Session};
@@ -156,7 +155,10 @@ enum Command {
     },
 }
 
-pub(crate) fn main() -> ExitCode {
+/// Runs the `kcs` command on the arguments and the environment of this process.
+///
+/// It starts a Tokio runtime, so it is for a program's own `main`.
+pub fn main() -> ExitCode {
     let Cli { command, globals } = Cli::parse();
     let run = || {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
@@ -177,8 +179,8 @@ impl Command {
     async fn run(self, session: &mut Session) -> Result {
         match self {
             Self::Import(command) => command.run(session).await,
-            Self::Add(command) => command.run(kcs::Action::Add, session).await,
-            Self::Remove(command) => command.run(kcs::Action::Remove, session).await,
+            Self::Add(command) => command.run(crate::Action::Add, session).await,
+            Self::Remove(command) => command.run(crate::Action::Remove, session).await,
             Self::Set(command) => command.run(session).await,
             Self::Property(command) => command.run(session).await,
             Self::Patch(command) => command.run(session).await,

@@ -1,13 +1,13 @@
 //! `label` and `prefix`
 
 use clap::Subcommand;
-use kcs::{LabelName, Revision, Uid, printable};
 
 use super::failure::{Failure, Result};
-use super::json;
 use super::options::Changing;
 use super::output::{NAME, UID, row, summary, time};
 use super::session::Session;
+use crate::model::syntax::printable;
+use crate::{LabelName, Revision, Uid, json};
 
 #[derive(Subcommand)]
 pub(super) enum Label {
@@ -39,7 +39,7 @@ impl Label {
             |session: &mut Session, name: &LabelName, uid: Uid, changing: &Changing, verb: &str| {
                 let start = if changing.dry_run { "Dry run: the" } else { "The" };
                 session.out.item(
-                    || json::labelled(name, uid, changing.dry_run),
+                    || json::Labelled::of(name, uid, changing.dry_run),
                     |out| {
                         format!(
                             "{start} label {} {verb} state {}",
@@ -70,7 +70,7 @@ impl Label {
                 let uid_width = labels.last().map_or(0, |label| label.uid.to_string().len());
                 labels.iter().try_for_each(|label| {
                     session.out.item(
-                        || json::label(label),
+                        || json::Label::of(label),
                         |out| {
                             row([
                                 out.paint(NAME, format!("{:<name_width$}", label.name)),
@@ -111,7 +111,7 @@ impl Prefix {
         let branch = session.branch().await?;
         let mut print = |prefix: &str, namespace: &str| {
             session.out.item(
-                || json::prefix(prefix, namespace),
+                || json::Prefix::of(prefix, namespace),
                 |out| {
                     format!("{} <{}>", out.paint(NAME, format!("{prefix}:")), printable(namespace))
                 },

@@ -7,13 +7,14 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
-pub(super) use kcs::When;
-use kcs::context::{Context, Dimensions};
-use kcs::{Branch, LabelName, Pattern, Prefixes, Revision, State, Statements, Uid, WriteOptions};
 
 use super::failure::{Failure, Result, Status};
 use super::fetch::Http;
 use super::session::Session;
+use crate::context::{Context, Dimensions};
+use crate::time::parse_time;
+use crate::when::When;
+use crate::{Branch, LabelName, Pattern, Prefixes, Revision, State, Statements, Uid, WriteOptions};
 
 /// For every command that changes something.
 #[derive(Args)]
@@ -42,7 +43,7 @@ pub(super) struct Updating {
     #[command(flatten)]
     pub(super) changing: Changing,
     /// File the update under this past ISO date or time, to replay a history
-    #[arg(long, value_parser = kcs::parse_time)]
+    #[arg(long, value_parser = parse_time)]
     time: Option<DateTime<Utc>>,
     /// Label the resulting state
     #[arg(long, value_name = "NAME")]
@@ -190,7 +191,7 @@ pub(super) struct OneOf<T: 'static> {
     word: fn(T) -> &'static str,
 }
 
-impl<T: Copy + Debug + FromStr<Err = kcs::Error> + Send + Sync> TypedValueParser for OneOf<T> {
+impl<T: Copy + Debug + FromStr<Err = crate::Error> + Send + Sync> TypedValueParser for OneOf<T> {
     type Value = T;
 
     fn parse_ref(

@@ -6,11 +6,12 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use anstyle::{AnsiColor, Style};
 use chrono::{DateTime, Utc};
 use clap::ColorChoice;
-use kcs::context::Context;
-use kcs::printable;
-use serde_json::Value;
+use serde::Serialize;
 
 use super::failure::Result;
+use crate::context::Context;
+use crate::json;
+use crate::model::syntax::printable;
 
 pub(super) const ADDED: Style = AnsiColor::Green.on_default();
 pub(super) const REMOVED: Style = AnsiColor::Red.on_default();
@@ -39,16 +40,16 @@ impl Output {
     }
 
     /// Writes one result, or one item of a list: as JSON if that was asked for.
-    pub(super) fn item(
+    pub(super) fn item<J: Serialize>(
         &mut self,
-        json: impl FnOnce() -> Value,
+        json: impl FnOnce() -> J,
         text: impl FnOnce(&Self) -> String,
     ) -> Result {
-        if self.is_json { self.json(&json()) } else { self.line(text(self)) }
+        if self.is_json { self.json(json()) } else { self.line(text(self)) }
     }
 
-    pub(super) fn json(&mut self, value: &Value) -> Result {
-        self.line(printable(&value.to_string()))
+    pub(super) fn json(&mut self, shape: impl Serialize) -> Result {
+        self.line(printable(&json::value(shape).to_string()))
     }
 
     pub(super) fn line(&mut self, line: impl Display) -> Result {

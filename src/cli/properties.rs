@@ -1,13 +1,14 @@
 //! `property`
 
 use clap::{Args, Subcommand};
-use kcs::context::Context;
-use kcs::{Batch, Prefixes};
 
 use super::failure::Result;
-use super::options::{ContextOption, Updating, When};
+use super::options::{ContextOption, Updating};
 use super::session::Session;
 use super::write;
+use crate::context::Context;
+use crate::when::When;
+use crate::{Batch, Prefixes};
 
 #[derive(Subcommand)]
 pub(super) enum Property {
@@ -63,7 +64,7 @@ impl Property {
         let prefixes = branch.prefixes().await?;
         let graph = scope.graph.as_ref().map(|text| prefixes.parse_graph(text)).transpose()?;
         let property =
-            kcs::Property::new(prefixes.parse_iri(property)?).when(graph, kcs::Property::graph);
+            crate::Property::new(prefixes.parse_iri(property)?).when(graph, crate::Property::graph);
         let context = scope.context.resolve(&branch).await?;
         let mut batch = branch.batch(scope.updating.options(session)).await?;
         self.apply(&mut batch, &property, &context, &prefixes).await?;
@@ -73,10 +74,10 @@ impl Property {
     async fn apply(
         &self,
         batch: &mut Batch,
-        property: &kcs::Property,
+        property: &crate::Property,
         context: &Context,
         prefixes: &Prefixes,
-    ) -> kcs::Result<()> {
+    ) -> crate::Result<()> {
         let iri = |text| prefixes.parse_iri(text);
         match self {
             Self::Add { class, range, .. } => {

@@ -2,13 +2,13 @@
 
 use chrono::{TimeDelta, Utc};
 use clap::Args;
-use kcs::{BranchName, Calendar, Erasure, LabelFate, Pruned, Revision, Uid};
 
 use super::failure::{Failure, Result, Status};
-use super::json;
-use super::options::{Changing, Terms, When, one_of};
+use super::options::{Changing, Terms, one_of};
 use super::output::notify;
 use super::session::Session;
+use crate::when::When;
+use crate::{BranchName, Calendar, Erasure, LabelFate, Pruned, Revision, Uid, json};
 
 #[derive(Args)]
 pub(super) struct ClearBefore {
@@ -73,9 +73,9 @@ impl Aggregate {
                 branch.name()
             );
             confirm(session, &self.changing, &effect)?;
-            let aggregate = kcs::Aggregate::new(first.revision(), last.revision())
-                .when(self.into, kcs::Aggregate::into_uid)
-                .when(self.labels, kcs::Aggregate::labels);
+            let aggregate = crate::Aggregate::new(first.revision(), last.revision())
+                .when(self.into, crate::Aggregate::into_uid)
+                .when(self.labels, crate::Aggregate::labels);
             branch.aggregate(aggregate, options).await?
         } else {
             let time = Utc::now() - self.older_than.unwrap_or_default();
@@ -108,7 +108,7 @@ pub(super) struct Erase {
 impl Erase {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let pattern = self.terms.pattern(&session.branch().await?.prefixes().await?)?;
-        if pattern == kcs::Pattern::any() {
+        if pattern == crate::Pattern::any() {
             return Err(Failure::new(
                 Status::Usage,
                 "erase needs at least one of -s, -p, -o and -g",
@@ -148,9 +148,10 @@ pub(super) fn report(pruned: &Pruned, changing: &Changing, session: &mut Session
         notify("warning", warning);
     }
     let start = if changing.dry_run { "Dry run: would remove" } else { "Removed" };
-    session
-        .out
-        .item(|| json::pruned(pruned, changing.dry_run), |_| format!("{start} {}", pruned.losses))
+    session.out.item(
+        || json::Pruned::of(pruned, changing.dry_run),
+        |_| format!("{start} {}", pruned.losses),
+    )
 }
 
 /// A number and a unit. There is no `m`, which could be minutes or months.

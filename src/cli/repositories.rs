@@ -1,7 +1,6 @@
 //! `repo`
 
 use clap::Subcommand;
-use kcs::{RepositoryName, Settings};
 use serde_json::json;
 
 use super::failure::{Failure, Result, Status};
@@ -10,6 +9,7 @@ use super::output::notify;
 use super::session::Session;
 use super::settings::SettingOptions;
 use super::write;
+use crate::{RepositoryName, Settings};
 
 #[derive(Subcommand)]
 pub(super) enum Repo {

@@ -4,14 +4,14 @@ use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use clap::{Args, ColorChoice};
-use kcs::{
-    Branch, BranchName, Database, ErrorKind, Prefixes, Repository, RepositoryName, Revision, State,
-};
 use nix::unistd::{User, getuid};
 
 use super::failure::{Failure, Result, Status};
 use super::output::Output;
 use crate::local::Cluster;
+use crate::{
+    Branch, BranchName, Database, ErrorKind, Prefixes, Repository, RepositoryName, Revision, State,
+};
 
 /// How long to wait for the private server to finish recovering from a crashed backend.
 const RECOVERY_PATIENCE: Duration = Duration::from_mins(1);

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, Subcommand};
-use kcs::{Catalogue, Profile, Rules, Settings, json, printable};
 
 use super::failure::{Failure, Result, Status};
 use super::options::{At, Updating, one_of};
 use super::output::row;
 use super::session::Session;
 use super::write;
+use crate::model::syntax::printable;
+use crate::{Catalogue, Profile, Rules, Settings, json};
 
 #[derive(Args, Default, PartialEq)]
 pub(super) struct SettingOptions {
@@ -98,7 +99,7 @@ impl Ontology {
                 branch.at(&at.revision).await?.ontologies().await?.iter().try_for_each(|ontology| {
                     let location = ontology.location.as_deref();
                     session.out.item(
-                        || json::ontology(ontology),
+                        || json::Ontology::of(ontology),
                         |_| {
                             row([ontology.iri.as_str(), location.unwrap_or("not resolved")]
                                 .map(|text| printable(text).into_owned()))

@@ -7,15 +7,16 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::BoolishValueParser;
-use kcs::oxrdf::{NamedNode, Variable};
-use kcs::{Answer, Prefixes, ResultFormat, Sparql, Statements};
+use oxrdf::{NamedNode, Variable};
 
 use super::destination::Destination;
 use super::failure::{Failure, Result, Status};
 use super::fetch::Http;
-use super::options::{At, Updating, When, WorldOption, one_of};
+use super::options::{At, Updating, WorldOption, one_of};
 use super::session::Session;
 use super::write::{self, STDIN};
+use crate::when::When;
+use crate::{Answer, Prefixes, ResultFormat, Sparql, Statements};
 
 /// More than the library takes, so that its refusal is the one that the user sees.
 const LARGEST: u64 = 65 << 20;

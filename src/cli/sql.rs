@@ -1,11 +1,11 @@
 //! `sql`
 
 use clap::Subcommand;
-use kcs::printable;
 use serde_json::json;
 
 use super::failure::Result;
 use super::session::Session;
+use crate::model::syntax::printable;
 
 #[derive(Subcommand)]
 pub(super) enum Sql {

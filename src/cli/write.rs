@@ -3,15 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use kcs::oxrdf::{GraphName, Quad};
-use kcs::{Action, Outcome, Prefixes, Source};
-use serde_json::{Value, json};
+use oxrdf::{GraphName, Quad};
+use serde::Serialize;
+use serde_json::json;
 
 use super::failure::Result;
+use super::log;
 use super::options::{ContextOption, Updating};
 use super::output::{UID, notify};
 use super::session::Session;
-use super::{json, log};
+use crate::{Action, Outcome, Prefixes, Source, json};
 
 #[derive(Args)]
 pub(super) struct Triple {
@@ -27,8 +28,8 @@ pub(super) struct Triple {
 }
 
 impl Triple {
-    pub(super) fn parse(&self, prefixes: &Prefixes) -> Result<kcs::oxrdf::Triple> {
-        Ok(kcs::oxrdf::Triple::new(
+    pub(super) fn parse(&self, prefixes: &Prefixes) -> Result<oxrdf::Triple> {
+        Ok(oxrdf::Triple::new(
             prefixes.parse_subject(&self.subject)?,
             prefixes.parse_iri(&self.predicate)?,
             prefixes.parse_term(&self.object)?,
@@ -124,7 +125,7 @@ pub(super) fn report(outcome: &Outcome, updating: &Updating, session: &mut Sessi
 /// As `report`, with more fields for JSON.
 pub(super) fn report_with(
     outcome: &Outcome,
-    more: Value,
+    more: impl Serialize,
     updating: &Updating,
     session: &mut Session,
 ) -> Result {
@@ -133,7 +134,7 @@ pub(super) fn report_with(
     }
     let dry_run = updating.changing.dry_run;
     let printed = session.out.item(
-        || json::merged(json::outcome(outcome, dry_run), more),
+        || json::merged(json::Outcome::of(outcome, dry_run), more),
         |out| {
             let (uid, added, removed) =
                 (out.paint(UID, outcome.uid), outcome.counts.added, outcome.counts.removed);

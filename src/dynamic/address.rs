@@ -8,7 +8,8 @@ use super::Model;
 use super::evaluator::Run;
 use super::model::Data;
 use crate::error::excerpt;
-use crate::model::{Anchor, Location, show_time};
+use crate::model::{Anchor, Location};
+use crate::time::show_time;
 use crate::{BranchName, Error, RepositoryName, Result, Revision, Uid};
 
 /// How many documents one evaluation may open.

@@ -43,17 +43,19 @@ impl Default for Evaluator {
 
 impl Evaluator {
     /// How long an evaluation may take, unless told otherwise.
-    pub const TIMEOUT: Duration = Duration::from_mins(1);
+    pub(crate) const TIMEOUT: Duration = Duration::from_mins(1);
 
     /// How many bytes of memory an evaluation may take, unless told otherwise.
-    pub const MEMORY: u64 = 2 << 30;
+    pub(crate) const MEMORY: u64 = 2 << 30;
 
-    /// Limits the time of an evaluation, with that of all the models that it reads.
+    /// Limits the time of an evaluation, with that of all the models that it reads. The default is
+    /// a minute.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }
 
-    /// Limits the bytes that each model's worker may take, and those of all results together.
+    /// Limits the bytes that each model's worker may take, and those of all results together. The
+    /// default is 2 GiB.
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: bytes, ..self }
     }

@@ -20,9 +20,6 @@
 //! SPARQL on a state runs in PostgreSQL. Everything else runs in a child process, the
 //! [worker](Evaluator::worker), which can be limited and killed, and needs the feature `xpath`.
 
-// Most of the evaluator's settings are for the worker.
-#![cfg_attr(not(feature = "xpath"), allow(dead_code))]
-
 #[cfg(feature = "xpath")]
 mod address;
 #[cfg(feature = "xpath")]

@@ -10,9 +10,8 @@ use oxrdf::{Literal, Term, Variable};
 
 use super::model::Data;
 use super::{Evaluator, Model, Output, Property};
-use crate::{
-    Answer, Branch, Error, ErrorKind, Result, Revision, Solutions, State, Stream, Update, When,
-};
+use crate::when::When;
+use crate::{Answer, Branch, Error, ErrorKind, Result, Revision, Solutions, State, Stream, Update};
 
 const COLUMNS: [&str; 6] = ["uid", "time", "label", "subject", "value", "error"];
 

@@ -7,7 +7,7 @@ use crate::access::{self, Scope};
 
 shape! {
     /// Someone who can use the server.
-    User = user(user: &access::User) {
+    User(user: &access::User) {
         name: String = user.name.clone(),
         /// Whether they manage users, and are an admin of every repository.
         admin: bool = user.is_admin,
@@ -15,7 +15,7 @@ shape! {
     }
 
     /// What is kept about a token.
-    Token = token(token: &access::Token) {
+    Token(token: &access::Token) {
         id: String = token.id.clone(),
         user: String = token.user.clone(),
         description: String = token.description.clone(),
@@ -24,7 +24,7 @@ shape! {
     }
 
     /// A new token.
-    IssuedToken = issued_token(token: &access::Token, secret: &str) {
+    IssuedToken(token: &access::Token, secret: &str) {
         /// The token itself, which cannot be shown again.
         token: String = secret.to_owned(),
         #[serde(flatten)]
@@ -32,7 +32,7 @@ shape! {
     }
 
     /// A user's role in a repository.
-    Grant = grant(grant: &access::Grant) {
+    Grant(grant: &access::Grant) {
         user: String = grant.user.clone(),
         /// `reader`, `writer` or `admin`.
         role: &'static str = grant.role.as_str(),
@@ -41,7 +41,7 @@ shape! {
     }
 
     /// A rule that hides or protects a graph or a predicate.
-    Rule = rule(rule: &access::Rule) {
+    Rule(rule: &access::Rule) {
         /// `hide` or `protect`.
         effect: &'static str = rule.effect.as_str(),
         /// An IRI, or `default`.

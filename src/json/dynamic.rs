@@ -4,7 +4,7 @@ use super::{graph, shape};
 
 shape! {
     /// A dynamic property of a resource, with its values.
-    Property = property(property: &crate::dynamic::Property) {
+    Property(property: &crate::dynamic::Property) {
         subject: String = property.subject.to_string(),
         /// The predicate in the input model, `dp:x`.
         property: String = property.name.to_string(),

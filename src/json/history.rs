@@ -10,7 +10,7 @@ use crate::{BranchInfo, RepositoryName, State};
 
 shape! {
     /// A summary of a state.
-    Status = status(
+    Status(
         repository: &RepositoryName,
         state: &State,
         graphs: &[(GraphName, u64)],
@@ -32,14 +32,14 @@ shape! {
     }
 
     /// A graph with the number of its statements.
-    GraphSize = graph_size(name: &GraphName, size: u64) {
+    GraphSize(name: &GraphName, size: u64) {
         /// Null for the default graph.
         graph: Option<String> = graph(name),
         statements: u64 = size,
     }
 
     /// What a branch derives from its explicit statements.
-    Settings = settings(settings: &crate::Settings) {
+    Settings(settings: &crate::Settings) {
         /// The built-in rules.
         inference: &'static str = settings.profile.as_str(),
         /// Further rules, in Notation3.
@@ -53,7 +53,7 @@ shape! {
     }
 
     /// An entry of a branch's log.
-    Update = update(update: &crate::Update) {
+    Update(update: &crate::Update) {
         uid: u64 = update.uid.get(),
         /// The time that it is filed under.
         time: DateTime<Utc> = update.time,
@@ -72,13 +72,13 @@ shape! {
     }
 
     /// A state, as it was called when something was made from it.
-    Provenance = provenance(state: &crate::Provenance) {
+    Provenance(state: &crate::Provenance) {
         branch: String = state.branch.to_string(),
         uid: u64 = state.uid.get(),
     }
 
     /// A name for a state.
-    Label = label(label: &crate::Label) {
+    Label(label: &crate::Label) {
         name: String = label.name.to_string(),
         uid: u64 = label.uid.get(),
         user: String = label.user.clone(),
@@ -87,7 +87,7 @@ shape! {
     }
 
     /// A line of updates.
-    Branch = branch(branch: &BranchInfo) {
+    Branch(branch: &BranchInfo) {
         name: String = branch.name.to_string(),
         /// Its head.
         uid: u64 = branch.head.get(),
@@ -98,26 +98,26 @@ shape! {
     }
 
     /// A repository that was made from a dump.
-    Restored = restored(name: &RepositoryName, branches: &[BranchInfo]) {
+    Restored(name: &RepositoryName, branches: &[BranchInfo]) {
         name: String = name.to_string(),
         branches: Vec<Branch> = branches.iter().map(Branch::of).collect(),
     }
 
     /// A short name for a namespace.
-    Prefix = prefix(prefix: &str, namespace: &str) {
+    Prefix(prefix: &str, namespace: &str) {
         prefix: String = prefix.to_owned(),
         namespace: String = namespace.to_owned(),
     }
 
     /// An imported ontology.
-    Ontology = ontology(ontology: &crate::Ontology) {
+    Ontology(ontology: &crate::Ontology) {
         iri: String = ontology.iri.as_str().to_owned(),
         /// Where it was read from; null if it could not be resolved.
         location: Option<String> = ontology.location.clone(),
     }
 
     /// An entry of the audit log.
-    AuditEntry = audit_entry(entry: &crate::AuditEntry) {
+    AuditEntry(entry: &crate::AuditEntry) {
         time: DateTime<Utc> = entry.time,
         user: String = entry.user.clone(),
         action: &'static str = entry.action.as_str(),
@@ -129,13 +129,13 @@ shape! {
     }
 
     /// Whether the store's invariants hold.
-    Verdict = verdict(faults: &[crate::Fault]) {
+    Verdict(faults: &[crate::Fault]) {
         ok: bool = faults.is_empty(),
         faults: Vec<Fault> = faults.iter().map(Fault::of).collect(),
     }
 
     /// A place where an invariant is broken.
-    Fault = fault(fault: &crate::Fault) {
+    Fault(fault: &crate::Fault) {
         invariant: &'static str = fault.invariant.as_str(),
         detail: String = fault.detail.clone(),
     }

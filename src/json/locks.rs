@@ -6,7 +6,7 @@ use super::{Quad, shape};
 
 shape! {
     /// A statement that only one user may remove.
-    Lock = lock(lock: &crate::Lock) {
+    Lock(lock: &crate::Lock) {
         #[serde(flatten)]
         quad: Quad = Quad::of(&lock.quad),
         user: String = lock.user.clone(),
@@ -15,13 +15,13 @@ shape! {
     }
 
     /// How many statements were locked that the user did not hold already.
-    Locked = locked(count: u64, dry_run: bool) {
+    Locked(count: u64, dry_run: bool) {
         locked: u64 = count,
         dry_run: bool = dry_run,
     }
 
     /// How many locks were released.
-    Unlocked = unlocked(count: u64, dry_run: bool) {
+    Unlocked(count: u64, dry_run: bool) {
         unlocked: u64 = count,
         dry_run: bool = dry_run,
     }

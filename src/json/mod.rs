@@ -1,6 +1,4 @@
 //! The JSON that `--json` prints and `/api` answers with. Terms are strings in N-Triples syntax.
-//!
-//! The JSON is stable. These functions are here for the `kcs` binary, and are not.
 
 mod access;
 mod dynamic;
@@ -10,21 +8,21 @@ mod proof;
 mod statements;
 mod writes;
 
-pub use access::*;
-pub use dynamic::*;
-pub use history::*;
-pub use locks::*;
-pub use proof::*;
+pub(crate) use access::*;
+pub(crate) use dynamic::*;
+pub(crate) use history::*;
+pub(crate) use locks::*;
+pub(crate) use proof::*;
 use serde::Serialize;
 use serde_json::Value;
-pub use statements::*;
-pub use writes::*;
+pub(crate) use statements::*;
+pub(crate) use writes::*;
 
-/// Declares JSON objects, each field once: as a type with its schema, and a function that fills it.
+/// Declares JSON objects, each field once: as a type with its schema, and `of` to fill it.
 macro_rules! shape {
     ($(
         $(#[$about:meta])*
-        $shape:ident = $function:ident($($argument:ident: $given:ty),*) {
+        $shape:ident($($argument:ident: $given:ty),*) {
             $($(#[$about_field:meta])* $field:ident: $type:ty = $value:expr,)+
         }
     )+) => {$(
@@ -41,25 +39,21 @@ macro_rules! shape {
                 Self { $($field: $value,)+ }
             }
         }
-
-        $(#[$about])*
-        pub fn $function($($argument: $given),*) -> serde_json::Value {
-            $crate::json::value($shape::of($($argument),*))
-        }
     )+};
 }
 
 use shape;
 
 /// The fields of both objects.
-pub fn merged(mut object: Value, more: Value) -> Value {
-    if let (Value::Object(fields), Value::Object(more)) = (&mut object, more) {
+pub(crate) fn merged(object: impl Serialize, more: impl Serialize) -> Value {
+    let mut object = value(object);
+    if let (Value::Object(fields), Value::Object(more)) = (&mut object, value(more)) {
         fields.extend(more);
     }
     object
 }
 
 /// Only a map whose keys are not text could fail, and no shape has one.
-fn value(shape: impl Serialize) -> Value {
+pub(crate) fn value(shape: impl Serialize) -> Value {
     serde_json::to_value(shape).unwrap_or_default()
 }

@@ -9,15 +9,15 @@ use crate::{Proof, Reason, Uid};
 const DEEPEST: usize = 40;
 
 /// A step of a proof where it is shown. Its premises are shown only once.
-pub struct Tree {
+pub(crate) struct Tree {
     /// Its position among the proof's steps.
-    pub step: usize,
+    pub(crate) step: usize,
     /// `None` if they are elsewhere.
-    pub premises: Option<Vec<Tree>>,
+    pub(crate) premises: Option<Vec<Tree>>,
 }
 
 /// The proof as a tree, and then a tree for each place where that was cut.
-pub fn trees(proof: &Proof) -> Vec<Tree> {
+pub(crate) fn trees(proof: &Proof) -> Vec<Tree> {
     let mut layout = Layout { proof, shown: HashSet::new(), cut: VecDeque::from([0]) };
     let mut trees = Vec::new();
     while let Some(step) = layout.cut.pop_front() {
@@ -51,7 +51,7 @@ impl Layout<'_> {
 
 shape! {
     /// Why a statement holds in a state, or what ended it.
-    Explanation = explanation(uid: Uid, proof: &Proof, trees: &[Tree], ending: Option<&crate::Ending>) {
+    Explanation(uid: Uid, proof: &Proof, trees: &[Tree], ending: Option<&crate::Ending>) {
         uid: u64 = uid.get(),
         /// The world of the proof. Left out if there are no dimensions.
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -65,7 +65,7 @@ shape! {
     }
 
     /// How a statement stopped holding.
-    Ending = ending(ending: &crate::Ending) {
+    Ending(ending: &crate::Ending) {
         update: Update = Update::of(&ending.update),
         /// The asserted steps of its proof that the update took away.
         removed: Vec<Quad> =
@@ -74,7 +74,7 @@ shape! {
     }
 
     /// A statement of a proof, with those that it rests on.
-    Step = step(proof: &Proof, tree: &Tree) {
+    Step(proof: &Proof, tree: &Tree) {
         #[serde(flatten)]
         quad: Quad = Quad::of(&proof.steps[tree.step].quad),
         /// Where it holds. Left out if that is every world.

@@ -8,7 +8,7 @@ use crate::context::{Context, Domain};
 use crate::{Action, Uid};
 
 /// The name of a graph, or `None` for the default graph.
-pub fn graph(graph: &GraphName) -> Option<String> {
+pub(crate) fn graph(graph: &GraphName) -> Option<String> {
     (!graph.is_default_graph()).then(|| graph.to_string())
 }
 
@@ -19,7 +19,7 @@ pub(super) fn specifier(context: &Context) -> Option<String> {
 
 shape! {
     /// An axis along which statements vary.
-    Dimension = dimension(dimension: &crate::context::Dimension) {
+    Dimension(dimension: &crate::context::Dimension) {
         name: String = dimension.name().to_owned(),
         /// `enumerated`, `integer`, `date` or `timestamp`.
         #[serde(rename = "type")]
@@ -35,7 +35,7 @@ shape! {
     }
 
     /// A statement, with its terms in N-Triples syntax.
-    Quad = quad(quad: &oxrdf::Quad) {
+    Quad(quad: &oxrdf::Quad) {
         subject: String = quad.subject.to_string(),
         predicate: String = quad.predicate.to_string(),
         object: String = quad.object.to_string(),
@@ -44,7 +44,7 @@ shape! {
     }
 
     /// A statement that comes or goes.
-    Change = change(change: &crate::Change) {
+    Change(change: &crate::Change) {
         /// `add` or `remove`.
         action: &'static str = if change.action == Action::Add { "add" } else { "remove" },
         #[serde(flatten)]
@@ -55,7 +55,7 @@ shape! {
     }
 
     /// An unbroken run of states that hold a statement.
-    Lifetime = lifetime(lifetime: &crate::Lifetime) {
+    Lifetime(lifetime: &crate::Lifetime) {
         #[serde(flatten)]
         quad: Quad = Quad::of(&lifetime.quad),
         born: u64 = lifetime.born.get(),
@@ -76,7 +76,7 @@ shape! {
     }
 
     /// A run of states in which a statement had one origin and one context.
-    Period = period(period: &crate::Period) {
+    Period(period: &crate::Period) {
         from: u64 = period.from.get(),
         /// The first state after it; null if it has not ended.
         until: Option<u64> = period.until.map(Uid::get),
@@ -86,7 +86,7 @@ shape! {
     }
 
     /// A statement with the update that put it there.
-    Blame = blame(blame: &crate::Blame) {
+    Blame(blame: &crate::Blame) {
         #[serde(flatten)]
         quad: Quad = Quad::of(&blame.quad),
         /// Where it holds. Left out if that is every world.
@@ -99,7 +99,7 @@ shape! {
     }
 
     /// Who put a statement there, and when. Before the calendar, the UID is 0 and the rest null.
-    Cause = cause(update: Option<&crate::Update>) {
+    Cause(update: Option<&crate::Update>) {
         uid: u64 = update.map_or(0, |update| update.uid.get()),
         time: Option<DateTime<Utc>> = update.map(|update| update.time),
         user: Option<String> = update.map(|update| update.user.clone()),

@@ -5,13 +5,13 @@ use crate::{BranchInfo, LabelName, Uid};
 
 shape! {
     /// The size of a difference.
-    Counts = counts(counts: crate::Counts) {
+    Counts(counts: crate::Counts) {
         added: u64 = counts.added,
         removed: u64 = counts.removed,
     }
 
     /// What a write did or, in a dry run, would do.
-    Outcome = outcome(outcome: &crate::Outcome, dry_run: bool) {
+    Outcome(outcome: &crate::Outcome, dry_run: bool) {
         /// The head afterwards.
         uid: u64 = outcome.uid.get(),
         changed: bool = outcome.changed,
@@ -27,13 +27,13 @@ shape! {
     }
 
     /// What a merge reports besides its outcome.
-    Settlement = settlement(conflicts: &[crate::Conflict]) {
+    Settlement(conflicts: &[crate::Conflict]) {
         /// The conflicts that the strategy settled.
         conflicts: Vec<Conflict> = conflicts.iter().map(Conflict::of).collect(),
     }
 
     /// Changes of a merge's two sides that exclude each other.
-    Conflict = conflict(conflict: &crate::Conflict) {
+    Conflict(conflict: &crate::Conflict) {
         /// `replaced`, `functional` or `removed`.
         kind: &'static str = conflict.kind.as_str(),
         subject: String = conflict.subject.to_string(),
@@ -49,7 +49,7 @@ shape! {
     }
 
     /// How much history went.
-    Losses = losses(losses: crate::Losses) {
+    Losses(losses: crate::Losses) {
         statements: u64 = losses.statements,
         updates: u64 = losses.updates,
         labels: u64 = losses.labels,
@@ -57,7 +57,7 @@ shape! {
     }
 
     /// What history control did. It has the fields of every write too, so one script can read all.
-    Pruned = pruned(pruned: &crate::Pruned, dry_run: bool) {
+    Pruned(pruned: &crate::Pruned, dry_run: bool) {
         uid: u64 = pruned.head.get(),
         changed: bool = pruned.changed,
         added: u64 = 0,
@@ -69,14 +69,14 @@ shape! {
     }
 
     /// A label that was added or removed.
-    Labelled = labelled(name: &LabelName, uid: Uid, dry_run: bool) {
+    Labelled(name: &LabelName, uid: Uid, dry_run: bool) {
         name: String = name.to_string(),
         uid: u64 = uid.get(),
         dry_run: bool = dry_run,
     }
 
     /// A branch that was made.
-    Forked = forked(branch: &BranchInfo, dry_run: bool) {
+    Forked(branch: &BranchInfo, dry_run: bool) {
         #[serde(flatten)]
         branch: Branch = Branch::of(branch),
         changed: bool = true,

@@ -7,6 +7,7 @@ use crate::context::Context;
 
 /// The direction of a change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[expect(clippy::exhaustive_enums, reason = "a statement can only come or go")]
 pub enum Action {
     /// The statement goes.
     Remove,

@@ -23,7 +23,7 @@ pub enum About {
 
 impl About {
     /// Reads a subject alone; a subject, a predicate, an object and perhaps a graph; or a version.
-    pub fn parse(
+    pub(crate) fn parse(
         terms: [Option<&str>; 4],
         version: Option<LabelName>,
         prefixes: &Prefixes,

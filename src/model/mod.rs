@@ -46,7 +46,4 @@ pub use revision::Revision;
 pub use settings::{Profile, Rules, Settings};
 pub use uid::Uid;
 pub use update::{Label, Outcome, Update, UpdateKind};
-
-pub use crate::time::parse_time;
-pub(crate) use crate::time::show_time;
 pub(crate) use value::{Digits, Number, Value, ValueKind, oversized_number, term_parts};

@@ -7,6 +7,7 @@ use crate::context::{Context, World};
 
 /// The answer to "why?" about a statement in a state.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(clippy::exhaustive_enums, reason = "these are all the cases")]
 pub enum Explanation {
     /// It holds.
     Holds(Proof),
@@ -67,6 +68,7 @@ pub enum Reason {
     /// The rules take it for granted.
     Axiom,
     /// A rule concludes it.
+    #[non_exhaustive]
     Rule {
         /// The rule's name.
         name: String,

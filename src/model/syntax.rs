@@ -35,7 +35,7 @@ pub(crate) fn is_unprintable(c: char) -> bool {
 }
 
 /// Text with control characters, line breaks included, written as `\uXXXX`: safe on a terminal.
-pub fn printable(text: &str) -> Cow<'_, str> {
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unprintable) {
         return text.into();
     }

@@ -12,6 +12,7 @@ use crate::{Error, Result};
 /// Whether one graph entails another, or is equivalent to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
+#[expect(clippy::exhaustive_enums, reason = "it is yes or no")]
 pub enum Verdict {
     /// It does, or is.
     Holds,
@@ -40,6 +41,7 @@ impl Verdict {
 ///
 /// A step is one statement tried, or one box of a context compared. The default is 50 million.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(clippy::exhaustive_structs, reason = "it is one number")]
 pub struct WorkLimit(pub u64);
 
 impl Default for WorkLimit {

@@ -5,12 +5,11 @@ use futures_util::{StreamExt, TryStreamExt};
 
 use super::inference::Derived;
 use super::{Batch, WriteOptions};
-use crate::model::{
-    AuditAction, Change, Counts, Losses, Origin, Outcome, Statements, Uid, show_time,
-};
+use crate::model::{AuditAction, Change, Counts, Losses, Origin, Outcome, Statements, Uid};
 use crate::store::gaps::{self, Gap};
 use crate::store::updates::{self, NewUpdate};
 use crate::store::{View, audit, dictionary, labels, rows, statistics};
+use crate::time::show_time;
 use crate::{Error, Result};
 
 /// How far a client's clock may run ahead of the database's.

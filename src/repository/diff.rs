@@ -42,15 +42,10 @@ impl Diff {
         Self { from, to, pattern: Pattern::any() }
     }
 
-    /// Only the statements that match, in place of all explicit ones.
+    /// Only the statements that match, in place of all explicit ones. A pattern
+    /// [without meta-information](Pattern::without_meta) leaves out what either state takes for that.
     pub fn matching(self, pattern: Pattern) -> Self {
-        let skips_meta = pattern.skips_meta || self.pattern.skips_meta;
-        Self { pattern: Pattern { skips_meta, ..pattern }, ..self }
-    }
-
-    /// Leaves out what either state takes for [meta-information](Pattern::without_meta).
-    pub fn without_meta(self) -> Self {
-        Self { pattern: self.pattern.without_meta(), ..self }
+        Self { pattern, ..self }
     }
 
     /// How many statements come and go.

@@ -8,9 +8,9 @@ use utoipa::openapi::{ObjectBuilder, Required, Type};
 use super::problem::{Problem, Result};
 use crate::access::Effect;
 use crate::error::excerpt;
+use crate::time::parse_time;
 use crate::{
     DiffFormat, Error, Format, ImportMode, LabelName, Reification, Revision, Statements, Uid,
-    parse_time,
 };
 
 #[derive(Clone, Debug, Default)]

@@ -20,9 +20,10 @@ use super::turns::Turn;
 use crate::access::Role;
 use crate::context::{Dimension, World};
 use crate::repository::Admitted;
+use crate::when::When;
 use crate::{
     Branch, BranchName, ErrorKind, Export, LabelName, Outcome, Prefixes, Repository,
-    RepositoryName, Revision, State, Statements, Stream, Uid, When, WriteOptions,
+    RepositoryName, Revision, State, Statements, Stream, Uid, WriteOptions,
 };
 
 const LONGEST_PREVIEW: usize = 10_000;

@@ -5,7 +5,8 @@ use chrono::{DateTime, Utc};
 use super::audit::{AuditId, Stored};
 use super::branches::Lineage;
 use super::sql::{Sql, Tx, sql};
-use crate::model::{Uid, show_time};
+use crate::model::Uid;
+use crate::time::show_time;
 use crate::{Error, ErrorKind, Result};
 
 /// The states `first` to `last` except `kept`, which lasted from `since` to before `until`.

@@ -5,10 +5,10 @@ use std::process::Command;
 use futures_util::TryStreamExt;
 use kcs::{
     Aggregate, AuditAction, Calendar, Erasure, ErrorKind, ImportMode, LabelFate, Merge, Pattern,
-    Pruned, Revision, Uid, WriteOptions, parse_time,
+    Pruned, Revision, Uid, WriteOptions,
 };
 
-use crate::support::{Line, Repo, Run, database_url, quad, tester};
+use crate::support::{Line, Repo, Run, database_url, quad, tester, utc};
 
 /// Five updates by five users, on the first five days of 2020.
 async fn five_days() -> Repo {
@@ -21,8 +21,7 @@ async fn five_days() -> Repo {
         ("", ":a :p :last ."),
     ];
     for (day, (remove, add)) in (1..).zip(edits) {
-        let options = WriteOptions::by(format!("u{day}"))
-            .time(parse_time(&format!("2020-01-0{day}")).unwrap());
+        let options = WriteOptions::by(format!("u{day}")).time(utc(&format!("2020-01-0{day}")));
         repo.edit_with(remove, add, options).await.unwrap();
     }
     repo
@@ -143,12 +142,12 @@ async fn retention_keeps_labelled_recent_and_merged_states() {
     let repo = five_days().await;
     let side = repo.forked("side", "1").await;
     for value in 6..=9 {
-        let options = tester().time(parse_time(&format!("2020-01-0{value}")).unwrap());
+        let options = tester().time(utc(&format!("2020-01-0{value}")));
         repo.edit_with("", &format!(":b :p {value} ."), options).await.unwrap();
     }
     label(&repo, "v3", 3).await;
     let _ = side.merge(Merge::new("main@5".parse().unwrap()), tester()).await.unwrap();
-    let cutoff = parse_time("2020-01-07T12:00").unwrap();
+    let cutoff = utc("2020-01-07T12:00");
     repo.aggregate_before(cutoff, tester()).await.unwrap();
     assert_eq!(log(&repo).await, [9, 8, 7, 5, 3, 1]);
     assert!(!repo.aggregate_before(cutoff, tester()).await.unwrap().changed);

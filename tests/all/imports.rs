@@ -3,7 +3,7 @@
 use kcs::oxrdf::NamedNode;
 use kcs::{AuditAction, ErrorKind, Import, ImportMode, Pattern, Source};
 
-use crate::support::{Repo, counts, dataset, tester, turtle};
+use crate::support::{Repo, counts, dataset, tester, turtle, utc};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn accumulate_keeps_births_and_update_keeps_history() {
@@ -21,7 +21,7 @@ async fn reinit_drops_the_past_and_reuses_no_uid() {
     repo.edit_with("", ":a :p :old .", tester().label("v1".parse().unwrap())).await.unwrap();
     repo.edit("", ":g { :a :p :b }").await;
     let held = repo.state("2").await;
-    let backdated = tester().time(kcs::parse_time("2019-01-01").unwrap());
+    let backdated = tester().time(utc("2019-01-01"));
     assert!(
         repo.import(Import::new([turtle(":a :p :b .")]).mode(ImportMode::Reinit), backdated)
             .await

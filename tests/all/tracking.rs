@@ -2,9 +2,9 @@
 
 use futures_util::TryStreamExt;
 use kcs::oxrdf::{NamedNode, Quad};
-use kcs::{ErrorKind, Pattern, Uid, Update, WriteOptions, parse_time};
+use kcs::{ErrorKind, Pattern, Uid, Update, WriteOptions};
 
-use crate::support::{Repo, counts, quad, shown, tester};
+use crate::support::{Repo, counts, quad, shown, tester, utc};
 
 /// Section 5 of Kiryakov and Ognyanov, "Tracking Changes in RDF(S) Repositories".
 #[tokio::test(flavor = "multi_thread")]
@@ -103,7 +103,7 @@ async fn expect_refuses_a_head_that_has_moved() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_replayed_time_never_goes_back_and_the_true_time_is_kept() {
     let repo = Repo::new().await;
-    let at = |time| tester().time(parse_time(time).unwrap());
+    let at = |time| tester().time(utc(time));
     repo.edit_with("", ":a :p 1 .", at("2020-05-01")).await.unwrap();
     repo.edit_with("", ":a :p 2 .", at("2020-05-01")).await.unwrap();
     for (time, fault) in
@@ -115,8 +115,7 @@ async fn a_replayed_time_never_goes_back_and_the_true_time_is_kept() {
     let log: Vec<Update> = repo.state("head").await.log(None).try_collect().await.unwrap();
     assert_eq!(log.len(), 2);
     assert!(
-        log.iter().all(|update| update.time == parse_time("2020-05-01").unwrap()
-            && update.recorded > update.time)
+        log.iter().all(|update| update.time == utc("2020-05-01") && update.recorded > update.time)
     );
     assert_ne!(log[0].uuid, log[1].uuid);
 }
@@ -127,9 +126,7 @@ async fn revisions_name_the_right_state() {
     for (value, time) in
         ["2020-01-01T10:00Z", "2020-01-01T23:30Z", "2020-01-03T08:00Z"].iter().enumerate()
     {
-        repo.edit_with("", &format!(":a :p {value} ."), tester().time(parse_time(time).unwrap()))
-            .await
-            .unwrap();
+        repo.edit_with("", &format!(":a :p {value} ."), tester().time(utc(time))).await.unwrap();
     }
     for label in ["v1", "2020-01-03"] {
         repo.add_label(&label.parse().unwrap(), &Uid::new(1).into(), tester()).await.unwrap();

@@ -4,9 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use futures_util::{StreamExt, stream};
-use kcs::dynamic::Model;
-use kcs::oxrdf::NamedNode;
-use kcs::{Format, json, printable};
+use oxrdf::NamedNode;
 
 use super::options::Evaluating;
 use crate::cli::destination::Destination;
@@ -16,6 +14,9 @@ use crate::cli::options::{At, one_of};
 use crate::cli::output::notify;
 use crate::cli::session::Session;
 use crate::cli::write::source;
+use crate::dynamic::Model;
+use crate::model::syntax::printable;
+use crate::{Format, json};
 
 #[derive(Args)]
 pub(in crate::cli) struct Evaluate {
@@ -56,7 +57,9 @@ impl Evaluate {
         }
         let format = self.format.or_else(|| Format::from_path(self.output.as_ref()?));
         if session.out.is_json && format.is_none() {
-            let line = |one| Ok(format!("{}\n", printable(&json::property(one).to_string())));
+            let line = |one| {
+                Ok(format!("{}\n", printable(&json::value(json::Property::of(one)).to_string())))
+            };
             return destination.fill(stream::iter(output.properties()).map(line).boxed()).await;
         }
         destination.fill(output.export(format.unwrap_or_default())).await

@@ -18,7 +18,7 @@ pub(super) enum Command {
     /// List a dynamic property's values across a range of states
     Series(series::Series),
     #[cfg(feature = "xpath")]
-    #[command(name = kcs::dynamic::WORKER_ARGUMENT, hide = true)]
+    #[command(name = crate::dynamic::WORKER_ARGUMENT, hide = true)]
     Worker,
 }
 
@@ -28,7 +28,7 @@ impl Command {
             Self::Evaluate(command) => Box::pin(command.run(session)).await,
             Self::Series(command) => Box::pin(command.run(session)).await,
             #[cfg(feature = "xpath")]
-            Self::Worker => kcs::dynamic::work(),
+            Self::Worker => crate::dynamic::work(),
         }
     }
 }

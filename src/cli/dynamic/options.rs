@@ -6,15 +6,16 @@ use std::time::Duration;
 use std::{env, io};
 
 use clap::{Args, value_parser};
-use kcs::dynamic::{Evaluator, Model};
-use kcs::{Database, Export, Format, Pattern, Revision, Statements};
 use tokio::sync::OnceCell;
 
 use crate::cli::export::warn_of_flattening;
 use crate::cli::failure::{Failure, Result, Status};
-use crate::cli::options::{When, WorldOption, one_of};
+use crate::cli::options::{WorldOption, one_of};
 use crate::cli::session::Session;
+use crate::dynamic::{Evaluator, Model};
 use crate::local::Cluster;
+use crate::when::When;
+use crate::{Database, Export, Format, Pattern, Revision, Statements};
 
 #[derive(Args)]
 pub(super) struct Evaluating {
@@ -116,7 +117,7 @@ impl Folders {
     }
 }
 
-async fn connect(url: Option<String>) -> kcs::Result<Database> {
+async fn connect(url: Option<String>) -> crate::Result<Database> {
     let private = || {
         let started = Cluster::from_environment().and_then(|cluster| cluster.start());
         started.map_err(|cause| io::Error::other(cause.to_string()))

@@ -1,14 +1,15 @@
 //! `series`
 
 use clap::Args;
-use kcs::{ResultFormat, Revision};
 
 use super::options::Evaluating;
 use crate::cli::destination::Destination;
 use crate::cli::failure::Result;
-use crate::cli::options::{When, one_of};
+use crate::cli::options::one_of;
 use crate::cli::output::notify;
 use crate::cli::session::Session;
+use crate::when::When;
+use crate::{ResultFormat, Revision};
 
 const FORMATS: &[ResultFormat] = {
     use ResultFormat::{Csv, Json, Table, Tsv, Xml};
@@ -46,7 +47,7 @@ impl Series {
         }
         let prefixes = model.prefixes().clone();
         let series = evaluator.series(model).labelled(self.labelled);
-        let table = series.when(self.from, kcs::dynamic::Series::since).table();
+        let table = series.when(self.from, crate::dynamic::Series::since).table();
         let usual = if session.out.is_json { ResultFormat::Json } else { ResultFormat::Table };
         Destination::open(None)?.fill(table.render(self.format.unwrap_or(usual), &prefixes)).await
     }

@@ -3,17 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use kcs::context::{Dimension, Dimensions};
-use kcs::mrdf::{Graph, Reader};
-use kcs::oxrdf::NamedNode;
-use kcs::{Format, Pattern, Profile, Revision, Rules, Settings, Source, State, Statements};
+use oxrdf::NamedNode;
 
 use crate::cli::failure::Result;
 use crate::cli::import::parse_base;
-use crate::cli::options::{At, Explicit, When, one_of};
+use crate::cli::options::{At, Explicit, one_of};
 use crate::cli::output::notify;
 use crate::cli::session::Session;
 use crate::cli::write::source;
+use crate::context::{Dimension, Dimensions};
+use crate::mrdf::{Graph, Reader};
+use crate::when::When;
+use crate::{Format, Pattern, Profile, Revision, Rules, Settings, Source, State, Statements};
 
 /// A file, or else a state.
 #[derive(Args)]

@@ -3,16 +3,15 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use kcs::context::{Context, Dimensions};
-use kcs::mrdf::{Entailment, Graph, Verdict, WorkLimit};
-use kcs::{Pattern, Prefixes, Revision, State, Statements};
 use serde_json::{Value, json};
 
 use super::input::{Files, Input, Reasoning, stored};
 use crate::cli::failure::{Failure, Result, Status};
-use crate::cli::json;
 use crate::cli::options::{At, ContextOption, Explicit};
 use crate::cli::session::Session;
+use crate::context::{Context, Dimensions};
+use crate::mrdf::{Entailment, Graph, Verdict, WorkLimit};
+use crate::{Pattern, Prefixes, Revision, State, Statements, json};
 
 /// How many nodes that are not deterministic are listed for a reader. JSON has them all.
 const MOST_LISTED: usize = 20;
@@ -55,7 +54,7 @@ impl Answering {
         };
         let json = json::merged(
             json!({ key: false, "context": worlds.to_string() }),
-            json::quad(statement),
+            json::Quad::of(statement),
         );
         let is_alone = !statement.subject.is_blank_node() && !statement.object.is_blank_node();
         let company = if is_alone { "" } else { ", with all that shares its blank nodes," };

@@ -4,15 +4,16 @@ use std::path::PathBuf;
 
 use clap::Args;
 use futures_util::{StreamExt, stream};
-use kcs::mrdf::Graph;
-use kcs::{Format, Notation, Reification};
 
 use super::input::{Input, Reasoning};
 use crate::cli::destination::Destination;
 use crate::cli::export::warn_of_flattening;
 use crate::cli::failure::Result;
-use crate::cli::options::{When, one_of};
+use crate::cli::options::one_of;
 use crate::cli::session::Session;
+use crate::mrdf::Graph;
+use crate::when::When;
+use crate::{Format, Notation, Reification};
 
 #[derive(Args)]
 pub(in crate::cli) struct Rewriting {
@@ -87,7 +88,9 @@ impl Project {
         let graph = self.rewriting.input.graph(session).await?;
         let names = self.on.iter().map(|name| name.trim()).filter(|name| !name.is_empty());
         let kept = names.map(|name| graph.dimensions().get(name).cloned());
-        self.rewriting.write(&graph.project(&kept.collect::<kcs::Result<Vec<_>>>()?)?, false).await
+        self.rewriting
+            .write(&graph.project(&kept.collect::<crate::Result<Vec<_>>>()?)?, false)
+            .await
     }
 }
 

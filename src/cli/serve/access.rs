@@ -1,13 +1,14 @@
 //! `access`
 
 use clap::{Args, Subcommand};
-use kcs::access::{Effect, Grant, Role, Rule, Scope};
-use kcs::{json, printable};
 
+use crate::access::{Effect, Grant, Role, Rule, Scope};
 use crate::cli::failure::Result;
 use crate::cli::options::one_of;
 use crate::cli::output::NAME;
 use crate::cli::session::Session;
+use crate::json;
+use crate::model::syntax::printable;
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum Access {
@@ -111,7 +112,7 @@ impl Ruling {
 fn print_grant(grant: &Grant, session: &mut Session) -> Result {
     let (role, repository) = (grant.role, &session.globals.repo);
     session.out.item(
-        || json::grant(grant),
+        || json::Grant::of(grant),
         |out| format!("{} has the role {role} in {repository}", out.paint(NAME, &grant.user)),
     )
 }
@@ -120,5 +121,5 @@ fn print_rule(start: &str, rule: &Rule, session: &mut Session) -> Result {
     let except = if rule.exceptions.is_empty() { "" } else { ", except for " };
     let text =
         format!("{start}: {} {}{except}{}", rule.effect, rule.scope, rule.exceptions.join(", "));
-    session.out.item(|| json::rule(rule), |_| printable(&text).into_owned())
+    session.out.item(|| json::Rule::of(rule), |_| printable(&text).into_owned())
 }

@@ -5,8 +5,6 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum, value_parser};
-use kcs::When;
-use kcs::server::Server;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use serde_json::json;
 use tokio::signal::unix::{SignalKind, signal};
@@ -16,6 +14,8 @@ use crate::cli::dynamic::Serving;
 use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::output::notify;
 use crate::cli::session::Session;
+use crate::server::Server;
+use crate::when::When;
 
 /// The futures of imports and queries are large in a build that is not optimised.
 const STACK: usize = 16 << 20;
@@ -108,7 +108,7 @@ impl Serve {
         let serving = threads.spawn(async move {
             server.run(tokio::net::TcpListener::from_std(listener)?, stop).await?;
             let _ = tokio::time::timeout(Duration::from_secs(5), database.close()).await;
-            Ok::<_, kcs::Error>(())
+            Ok::<_, crate::Error>(())
         });
         let ended = serving.await;
         threads.shutdown_background();

@@ -3,11 +3,12 @@
 use chrono::{DateTime, Utc};
 use clap::builder::BoolishValueParser;
 use clap::{ArgAction, Subcommand};
-use kcs::json;
 
 use crate::cli::failure::Result;
 use crate::cli::output::{NAME, UID, notify, row, time};
 use crate::cli::session::Session;
+use crate::json;
+use crate::time::parse_time;
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum User {
@@ -52,7 +53,7 @@ impl User {
         users.iter().try_for_each(|user| {
             let admin = if user.is_admin { ", an admin of the server" } else { "" };
             session.out.item(
-                || json::user(user),
+                || json::User::of(user),
                 |out| format!("{start}{}{admin}", out.paint(NAME, &user.name)),
             )
         })
@@ -71,7 +72,7 @@ pub(in crate::cli) enum Token {
         #[arg(short = 'm', long, default_value = "", hide_default_value = true)]
         description: String,
         /// The ISO date or time at which it stops working [default: never]
-        #[arg(long, value_name = "TIME", value_parser = kcs::parse_time)]
+        #[arg(long, value_name = "TIME", value_parser = parse_time)]
         expires: Option<DateTime<Utc>>,
     },
     /// List the tokens by their ids
@@ -98,7 +99,7 @@ impl Token {
                     let id = &token.id;
                     notify("note", &format!("this token cannot be shown again; its id is {id}"));
                 }
-                session.out.item(|| json::issued_token(&token, &secret), |_| secret.clone())
+                session.out.item(|| json::IssuedToken::of(&token, &secret), |_| secret.clone())
             }
             Self::List { name } => {
                 let mut tokens = database.tokens().await?;
@@ -106,7 +107,7 @@ impl Token {
                 tokens.iter().try_for_each(|token| {
                     let until = token.expires.map(|end| format!("until {}", time(end)));
                     session.out.item(
-                        || json::token(token),
+                        || json::Token::of(token),
                         |out| {
                             row([
                                 out.paint(UID, &token.id),

@@ -164,7 +164,7 @@ fn plain(text: &str) -> String {
 impl Prefixes {
     /// Changes as [`DiffFormat::Text`](crate::DiffFormat::Text) has them. Those of one subject
     /// should be adjacent.
-    pub fn show_changes(&self, changes: &[Change]) -> String {
+    pub(crate) fn show_changes(&self, changes: &[Change]) -> String {
         let has_blank_node = |change: &&Change| {
             change.quad.subject.is_blank_node() || change.quad.object.is_blank_node()
         };

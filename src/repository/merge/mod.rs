@@ -59,6 +59,7 @@ impl Merge {
 /// How a merge ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use = "conflicts may have stopped the merge"]
+#[expect(clippy::exhaustive_enums, reason = "a caller must handle both")]
 pub enum Merged {
     /// The target has the source's changes.
     #[non_exhaustive]

@@ -17,9 +17,8 @@ use crate::server::problem::{Problem, Result};
 use crate::server::streaming;
 use crate::server::target::{At, InWorld, Origins, Reader, Target};
 use crate::server::turns::Turn;
-use crate::{
-    Error, ErrorKind, Format, ResultFormat, Revision, State, Statements, Stream, When, json,
-};
+use crate::when::When;
+use crate::{Error, ErrorKind, Format, ResultFormat, Revision, State, Statements, Stream, json};
 
 const JSON: &str = "application/json";
 

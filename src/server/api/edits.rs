@@ -12,7 +12,8 @@ use super::writes::{Updated, update};
 use crate::context::{Context, Dimensions};
 use crate::server::problem::Result;
 use crate::server::target::{Changing, Updating, Writer};
-use crate::{Prefixes, Property, When, json};
+use crate::when::When;
+use crate::{Prefixes, Property, json};
 
 pub(super) fn routes() -> Api {
     Api::new().routes(routes!(edit)).routes(routes!(edit_property))

@@ -24,9 +24,8 @@ use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
 use crate::server::streaming::{relay, typed};
 use crate::server::target::{InWorld, Origins, Reader, Target};
-use crate::{
-    DiffFormat, ErrorKind, Pattern, Revision, State, Statements, Uid, Update, UpdateKind, When,
-};
+use crate::when::When;
+use crate::{DiffFormat, ErrorKind, Pattern, Revision, State, Statements, Uid, Update, UpdateKind};
 
 const EVENTS: &str = "text/event-stream";
 const START_AGAIN: &str = "export the head, and follow from the KCS-UID of that";

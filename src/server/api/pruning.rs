@@ -11,9 +11,9 @@ use super::reads::Terms;
 use super::{Api, parsed};
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{Admin, Changing, Target};
-use crate::{
-    Aggregate, BranchName, Calendar, Erasure, Pattern, Pruned, Uid, When, json, parse_time,
-};
+use crate::time::parse_time;
+use crate::when::When;
+use crate::{Aggregate, BranchName, Calendar, Erasure, Pattern, Pruned, Uid, json};
 
 pub(super) fn routes() -> Api {
     Api::new()

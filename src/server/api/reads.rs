@@ -13,9 +13,10 @@ use crate::server::media::{self, PATCH, TEXT};
 use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{At, InWorld, Origins, Reader, Target};
+use crate::when::When;
 use crate::{
     Diff, DiffFormat, Explanation, Export, Format, Notation, Pattern, Prefixes, Reification,
-    Revision, State, Statements, When, json,
+    Revision, State, Statements, json,
 };
 
 pub(super) fn routes() -> Api {

@@ -10,9 +10,10 @@ use utoipa_axum::routes;
 use super::Api;
 use super::paging::{Page, Paged, Paging, page};
 use crate::access::Token;
+use crate::json;
 use crate::server::call::Call;
 use crate::server::problem::{Problem, Result};
-use crate::{json, parse_time};
+use crate::time::parse_time;
 
 pub(super) fn routes() -> Api {
     Api::new()

@@ -14,7 +14,8 @@ use crate::server::parameters::parameters;
 use crate::server::payload::Document;
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{Changing, Target, Updating, Writer};
-use crate::{Format, Import, ImportMode, Merge, Merged, Outcome, Revision, When, json};
+use crate::when::When;
+use crate::{Format, Import, ImportMode, Merge, Merged, Outcome, Revision, json};
 
 pub(super) fn routes() -> Api {
     Api::new()
@@ -156,7 +157,7 @@ async fn merge(Writer(mut target): Writer, request: Request) -> Result<Json<Merg
             "conflicts stopped the merge; nothing was stored",
         )
         .with_hint("make the two sides agree and merge again, or name a strategy")
-        .with_conflicts(conflicts.iter().map(json::conflict).collect())),
+        .with_conflicts(conflicts.iter().map(json::Conflict::of).map(json::value).collect())),
     }
 }
 

@@ -13,7 +13,8 @@ use crate::server::payload::Document;
 use crate::server::problem::Result;
 use crate::server::target::Target;
 use crate::task::blocking;
-use crate::{Batch, Change, Error, Outcome, Pattern, Sparql, When};
+use crate::when::When;
+use crate::{Batch, Change, Error, Outcome, Pattern, Sparql};
 
 /// Stands for any term, in a statement to remove.
 const WILDCARD: &str = "http://www.openrdf.org/schema/sesame#wildcard";

@@ -14,9 +14,9 @@ use crate::server::media::negotiate_rdf;
 use crate::server::payload::Document;
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{Reader, Target, Writer};
+use crate::when::When;
 use crate::{
-    Answer, Export, Import, ImportMode, Pattern, Source, Sparql, State, Statements, When,
-    WriteOptions,
+    Answer, Export, Import, ImportMode, Pattern, Source, Sparql, State, Statements, WriteOptions,
 };
 
 pub(super) async fn get(Reader(mut target): Reader) -> Result {

@@ -18,7 +18,8 @@ use crate::server::media::{self, MediaType, TEXT, negotiate};
 use crate::server::problem::{Problem, Result};
 use crate::server::streaming::typed;
 use crate::server::target::{Reader, Target};
-use crate::{Answer, Prefixes, ResultFormat, Sparql, Statements, Stream, When};
+use crate::when::When;
+use crate::{Answer, Prefixes, ResultFormat, Sparql, Statements, Stream};
 
 const SOLUTIONS: [(&str, ResultFormat); 8] = [
     ("application/sparql-results+json", ResultFormat::Json),

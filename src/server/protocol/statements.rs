@@ -12,7 +12,8 @@ use super::{binary, memento, sparql};
 use crate::server::media::{self, MediaType};
 use crate::server::problem::Result;
 use crate::server::target::{Reader, Target, Writer};
-use crate::{Format, Import, ImportMode, Pattern, Prefixes, Source, Statements, When};
+use crate::when::When;
+use crate::{Format, Import, ImportMode, Pattern, Prefixes, Source, Statements};
 
 /// How RDF4J's clients name the default graph.
 const NO_CONTEXT: [&str; 3] =

@@ -12,7 +12,8 @@ use super::reading::Reading;
 use crate::server::problem::Result;
 use crate::server::target::Target;
 use crate::server::turns::Turn;
-use crate::{Batch, Error, ErrorKind, Uid, When, WriteOptions};
+use crate::when::When;
+use crate::{Batch, Error, ErrorKind, Uid, WriteOptions};
 
 /// How long an unused batch stays open, for the next request of a client that is at work.
 pub(super) const LINGER: Duration = Duration::from_millis(200);

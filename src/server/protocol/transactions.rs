@@ -15,6 +15,7 @@ use super::editing::Edits;
 use super::reading::Reading;
 use super::sparql;
 use super::transaction::{LINGER, Transaction};
+use crate::WriteOptions;
 use crate::access::Role;
 use crate::error::excerpt;
 use crate::server::app::{App, locked};
@@ -22,7 +23,7 @@ use crate::server::media::TEXT;
 use crate::server::problem::{Problem, Result};
 use crate::server::streaming::typed;
 use crate::server::target::{Reader, Target};
-use crate::{When, WriteOptions};
+use crate::when::When;
 
 const MOST: usize = 256;
 const MOST_OF_ONE_USER: usize = 64;

@@ -1,12 +1,10 @@
 use futures_util::TryStreamExt;
 use kcs::context::{Context, Dimension, Domain};
 use kcs::oxrdf::NamedNode;
-use kcs::{
-    Blame, DiffFormat, ErrorKind, Invariant, Pattern, Profile, Property, Source, State, parse_time,
-};
+use kcs::{Blame, DiffFormat, ErrorKind, Invariant, Pattern, Profile, Property, Source, State};
 
 use super::repo;
-use crate::support::{Repo, counts, quad, tester, text};
+use crate::support::{Repo, counts, quad, tester, text, utc};
 
 fn iri(name: &str) -> NamedNode {
     NamedNode::new(format!("http://e/{name}")).unwrap()
@@ -21,7 +19,7 @@ fn dimension(name: &str, domain: Domain) -> Dimension {
 async fn a_property_is_added_changed_and_deleted_in_two_times() {
     let repo = repo(Profile::None).await;
     let (class, property) = (iri("C"), Property::new(iri("P")));
-    let on = async |day| repo.batch(tester().time(parse_time(day).unwrap())).await.unwrap();
+    let on = async |day| repo.batch(tester().time(utc(day))).await.unwrap();
     let from = async |year| repo.context(&format!("valid in [{year}, UC)")).await;
 
     let mut batch = on("1989-12-01").await;

@@ -3,10 +3,10 @@
 use kcs::{Import, ImportMode, Profile};
 
 use super::{dynamic, results_of};
-use crate::support::{Repo, tester, turtle};
+use crate::support::{Repo, tester, turtle, utc};
 
 pub(super) async fn check_in(repo: &Repo, day: &str, body: &str) {
-    let options = tester().time(kcs::parse_time(day).unwrap());
+    let options = tester().time(utc(day));
     repo.import(Import::new([turtle(&dynamic(body))]).mode(ImportMode::Update), options)
         .await
         .unwrap();

@@ -21,8 +21,8 @@ impl Bound {
         let (database, repository) = (&pair.repo.database, &pair.repo.repository);
         let user = database.add_user(repository.name().as_str(), false).await.unwrap();
         repository.grant(&user.name, Role::Writer, "tester").await.unwrap();
-        for (graph, predicate) in [(Some(":g"), None), (None, Some(predicate))] {
-            let scope = Scope::parse(graph, predicate, &prefixes()).unwrap();
+        let iri = |name| prefixes().parse_iri(name).unwrap();
+        for scope in [Scope::Graph(iri(":g")), Scope::Predicate(iri(predicate))] {
             repository.set_access_rule(&Rule::new(Effect::Hide, scope)).await.unwrap();
         }
         Self { user, predicate }

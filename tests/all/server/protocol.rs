@@ -1,12 +1,12 @@
 //! The SPARQL, Graph Store and RDF4J protocols, and Memento.
 
-use kcs::{Profile, parse_time};
+use kcs::Profile;
 use oxrdfio::RdfFormat;
 
 use super::access::check_role;
 use super::site::until;
 use super::{Reply, Site};
-use crate::support::{Repo, dataset, parse, shown, tester};
+use crate::support::{Repo, dataset, parse, shown, tester, utc};
 
 pub(super) const UPDATE: &str = "application/sparql-update";
 const BINARY: &str = "application/x-binary-rdf";
@@ -219,7 +219,7 @@ async fn binary_rdf_is_read_in_both_versions_and_keeps_its_blank_nodes() {
 async fn accept_datetime_finds_the_memento_that_the_time_map_lists() {
     let site = Site::new().await;
     for (value, time) in [(":x", "01T12:00:00.1"), (":y", "01T12:00:00.7"), (":z", "05T08:00:00")] {
-        let options = tester().time(parse_time(&format!("2024-03-{time}Z")).unwrap());
+        let options = tester().time(utc(&format!("2024-03-{time}Z")));
         site.edit_with(":a :p :x, :y .", &format!(":a :p {value} ."), options).await.unwrap();
     }
     let original = site.ask("GET /R/statements?infer=false").ok();

@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::process::Command;
 
 use futures_util::TryStreamExt;
+use kcs::chrono::{DateTime, Utc};
 use kcs::oxrdf::Quad;
 use kcs::{
     Branch, Database, Import, ImportMode, Outcome, Pattern, Profile, Repository, Settings, Source,
@@ -200,4 +201,11 @@ impl Drop for Repo {
     fn drop(&mut self) {
         let _ = self.command(&["repo", "drop", self.repository.name().as_str(), "--yes"]).output();
     }
+}
+
+/// A time in UTC, which may stop after its day or its minute.
+pub(crate) fn utc(text: &str) -> DateTime<Utc> {
+    let text = text.trim_end_matches('Z');
+    let rest = "2000-01-01T00:00:00".get(text.len()..).unwrap_or_default();
+    format!("{text}{rest}Z").parse().unwrap()
 }

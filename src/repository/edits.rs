@@ -38,8 +38,12 @@ impl Property {
 }
 
 impl Batch {
-    /// Makes a statement's object the only one of its subject and predicate, in its graph and in
-    /// these worlds.
+    /// Makes a statement's object the only one of its subject and predicate, in its graph.
+    pub async fn set<'a>(&mut self, quad: impl Into<QuadRef<'a>>) -> Result<()> {
+        self.set_in(quad, &Context::EVERYWHERE).await
+    }
+
+    /// As [`set`](Self::set), in some worlds. Where else the other objects hold, they stay.
     pub async fn set_in<'a>(
         &mut self,
         quad: impl Into<QuadRef<'a>>,
