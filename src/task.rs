@@ -10,6 +10,11 @@ pub(crate) async fn blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {
     let (sender, receiver) = tokio::sync::oneshot::channel();
-    std::thread::Builder::new().stack_size(STACK).spawn(|| drop(sender.send(work())))?;
+    spawn(Box::new(|| drop(sender.send(work()))))?;
     receiver.await.map_err(|_| Error::invalid("a worker thread failed on this input"))?
+}
+
+/// Not generic, so that it is compiled once.
+fn spawn(work: Box<dyn FnOnce() + Send>) -> std::io::Result<()> {
+    std::thread::Builder::new().stack_size(STACK).spawn(work).map(drop)
 }

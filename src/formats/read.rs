@@ -61,11 +61,12 @@ pub(crate) fn read_in_contexts(
     source: Source,
     options: &ReadOptions,
     declarations: &mut Declarations,
-    sink: impl FnMut(Quad, Context) -> Result<()>,
+    mut sink: impl FnMut(Quad, Context) -> Result<()>,
 ) -> Result<Document> {
     let name = source.name.clone();
     let shared = RefCell::new(std::mem::take(declarations));
-    let reading = Reading { options, sink, markers: None, document: Document::default() };
+    let reading =
+        Reading { options, sink: &mut sink, markers: None, document: Document::default() };
     let document = reading.run(source, &shared);
     *declarations = shared.into_inner();
     let mut document = document.map_err(|error| error.in_file(&name))?;
@@ -75,15 +76,16 @@ pub(crate) fn read_in_contexts(
     Ok(document)
 }
 
-struct Reading<'a, S> {
+/// The sink and the text are trait objects, or all parsers would be compiled for each pair of them.
+struct Reading<'a> {
     options: &'a ReadOptions,
-    sink: S,
+    sink: &'a mut dyn FnMut(Quad, Context) -> Result<()>,
     /// Set if the format holds contexts.
     markers: Option<Rc<Markers<'a>>>,
     document: Document,
 }
 
-impl<'a, S: FnMut(Quad, Context) -> Result<()>> Reading<'a, S> {
+impl<'a> Reading<'a> {
     fn run(mut self, source: Source, declarations: &'a RefCell<Declarations>) -> Result<Document> {
         let mut text = Text::new(source.bytes, source.encoding)?;
         let found = sniff::recognise(text.start(), &source.name, source.format)?;
@@ -102,14 +104,14 @@ impl<'a, S: FnMut(Quad, Context) -> Result<()>> Reading<'a, S> {
             (RdfFormat::RdfXml, None) => {
                 let mut xml = PlainXml::new(&mut text, &line);
                 xml.rdf = rdf;
-                self.parse(RdfFormat::RdfXml, None, xml)
+                self.parse(RdfFormat::RdfXml, None, &mut xml)
                     .map_err(|error| error.at_line(line.get()))?;
             }
             (RdfFormat::RdfXml, Some(markers)) => {
                 let places = Places::default();
                 let mut xml = PlainXml::new(Tracked::new(&mut text, &places), &line);
                 (xml.rdf, xml.mxml) = (rdf, Some(Mxml::new(markers, &places)));
-                self.parse(RdfFormat::RdfXml, None, xml)
+                self.parse(RdfFormat::RdfXml, None, &mut xml)
                     .map_err(|error| error.at_position(places.current.get()))?;
             }
             (RdfFormat::JsonLd { .. }, _) => {
@@ -120,12 +122,12 @@ impl<'a, S: FnMut(Quad, Context) -> Result<()>> Reading<'a, S> {
                 let checker = survey
                     .is_unchecked
                     .then_some(Checker { repairs: repairs.as_deref_mut(), culprit: None });
-                self.parse(survey.syntax, checker, json.reader()?)?;
+                self.parse(survey.syntax, checker, &mut json.reader()?)?;
             }
             (syntax, None) => self.parse_turtle(syntax, lenient, &mut text)?,
             (syntax, Some(markers)) => {
-                let plain = BufReader::new(PlainTriples::new(&mut text, markers));
-                self.parse_turtle(syntax, lenient, plain)?;
+                let mut plain = BufReader::new(PlainTriples::new(&mut text, markers));
+                self.parse_turtle(syntax, lenient, &mut plain)?;
             }
         }
         self.document.warnings.extend(text.warning);
@@ -137,10 +139,10 @@ impl<'a, S: FnMut(Quad, Context) -> Result<()>> Reading<'a, S> {
         &mut self,
         syntax: RdfFormat,
         repairs: Option<&RefCell<Repairs>>,
-        text: impl BufRead,
+        text: &mut dyn BufRead,
     ) -> Result<()> {
         match repairs {
-            Some(repairs) => self.parse(syntax, None, RepairedTurtle::new(text, repairs)),
+            Some(repairs) => self.parse(syntax, None, &mut RepairedTurtle::new(text, repairs)),
             None => self.parse(syntax, None, text),
         }
     }
@@ -150,7 +152,7 @@ impl<'a, S: FnMut(Quad, Context) -> Result<()>> Reading<'a, S> {
         &mut self,
         syntax: RdfFormat,
         mut checker: Option<Checker<'_>>,
-        text: impl Read,
+        text: &mut dyn Read,
     ) -> Result<()> {
         let mut parser = self.options.parser(syntax, checker.is_some())?.for_reader(text);
         let (mut is_first, mut folding) = (true, Folding::default());
