@@ -29,6 +29,7 @@ mod sites;
 mod streaming;
 mod target;
 mod turns;
+mod writing;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -13,7 +13,8 @@ use crate::error::excerpt;
 use crate::json;
 use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
-use crate::server::target::{Admin, Changing, Reader, Target};
+use crate::server::target::{Admin, Reader, Target};
+use crate::server::writing::Changing;
 
 pub(super) fn routes() -> Api {
     Api::new().routes(routes!(dimensions, add_dimension))

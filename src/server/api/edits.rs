@@ -11,7 +11,8 @@ use super::contexts::{InContext, context, some_worlds};
 use super::writes::{Updated, update};
 use crate::context::{Context, Dimensions};
 use crate::server::problem::Result;
-use crate::server::target::{Changing, Updating, Writer};
+use crate::server::target::Writer;
+use crate::server::writing::{Changing, Updating};
 use crate::when::When;
 use crate::{Prefixes, Property, json};
 

@@ -8,7 +8,8 @@ use super::paging::{Page, Paged, Paging, Window};
 use super::reads::Terms;
 use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
-use crate::server::target::{Admin, Changing, Reader, Target, Writer};
+use crate::server::target::{Admin, Reader, Target, Writer};
+use crate::server::writing::Changing;
 use crate::{Pattern, json};
 
 pub(super) fn routes() -> Api {

@@ -11,7 +11,8 @@ use super::paging::{Page, Paged, Paging, Window};
 use super::writes::{Updated, update};
 use crate::server::parameters::parameters;
 use crate::server::problem::Result;
-use crate::server::target::{At, Changing, Reader, Target, Updating, Writer};
+use crate::server::target::{At, Reader, Target, Writer};
+use crate::server::writing::{Changing, Updating};
 use crate::{About, LabelName, Prefixes, json};
 
 pub(super) fn routes() -> Api {

@@ -12,7 +12,8 @@ use super::pruning::{Done, prune};
 use super::{Api, parsed};
 use crate::server::parameters::parameters;
 use crate::server::problem::Result;
-use crate::server::target::{Admin, Changing, Reader, Writer};
+use crate::server::target::{Admin, Reader, Writer};
+use crate::server::writing::Changing;
 use crate::{Revision, json};
 
 pub(super) fn routes() -> Api {

@@ -17,7 +17,8 @@ use crate::context::World;
 use crate::error::excerpt;
 use crate::server::call::Call;
 use crate::server::problem::{Problem, Result};
-use crate::server::target::{Admin, At, Changing, InWorld, Origins, Reader, Updating};
+use crate::server::target::{Admin, At, InWorld, Origins, Reader};
+use crate::server::writing::{Changing, Updating};
 use crate::{Catalogue, Pattern, RepositoryName, Rules, Settings, Source, Statements, json};
 
 pub(super) fn routes() -> Api {

@@ -13,7 +13,8 @@ use crate::access::Role;
 use crate::server::parameters::parameters;
 use crate::server::payload::Document;
 use crate::server::problem::{Problem, Result};
-use crate::server::target::{Changing, Target, Updating, Writer};
+use crate::server::target::{Target, Writer};
+use crate::server::writing::{Changing, Updating};
 use crate::when::When;
 use crate::{Format, Import, ImportMode, Merge, Merged, Outcome, Revision, json};
 
