@@ -1,9 +1,10 @@
 //! `audit` and `verify`
 
 use super::failure::{Failure, Result, Status};
-use super::output::{row, summary, time};
+use super::output::{row, summary};
 use super::session::Session;
 use crate::model::syntax::printable;
+use crate::time::show_time;
 use crate::{AuditAction, AuditEntry, json};
 
 pub(super) async fn list(session: &mut Session) -> Result {
@@ -18,7 +19,7 @@ pub(super) async fn list(session: &mut Session) -> Result {
         let what = format!("{action}{branch}: {}{lost}", printable(detail));
         session.out.item(
             || json::AuditEntry::of(&entry),
-            |_| row([time(entry.time), printable(user).into_owned(), what, summary(reason)]),
+            |_| row([show_time(entry.time), printable(user).into_owned(), what, summary(reason)]),
         )?;
     }
     Ok(())

@@ -4,10 +4,11 @@ use clap::{Args, Subcommand};
 
 use super::failure::Result;
 use super::options::{Changing, Updating};
-use super::output::{NAME, UID, row, summary, time};
+use super::output::{NAME, UID, row, summary};
 use super::session::Session;
 use super::{pruning, write};
 use crate::model::syntax::printable;
+use crate::time::show_time;
 use crate::{BranchName, Revision, json};
 
 #[derive(Subcommand)]
@@ -81,7 +82,7 @@ async fn list(session: &mut Session) -> Result {
         let origin = branch.fork.as_ref().map_or(String::new(), |source| {
             row([
                 format!("from {source}"),
-                time(branch.created),
+                show_time(branch.created),
                 printable(&branch.user).into_owned(),
                 summary(&branch.message),
             ])

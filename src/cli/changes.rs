@@ -8,9 +8,10 @@ use super::export::warn_of_flattening;
 use super::failure::{Failure, Result, Status};
 use super::log;
 use super::options::{Explicit, MetaOption, Terms, WorldOption, one_of};
-use super::output::{ADDED, HEADING, NAME, Output, REMOVED, UID, notify, time};
+use super::output::{ADDED, HEADING, NAME, Output, REMOVED, UID, notify};
 use super::session::Session;
 use crate::model::syntax::printable;
+use crate::time::show_time;
 use crate::{DiffFormat, ErrorKind, Export, Prefixes, Revision, State, Update, json};
 
 /// How to show changes.
@@ -144,10 +145,11 @@ fn header(update: &Update, out: &Output) -> String {
         format!("Update    {} ({} on {})", out.paint(UID, update.uid), update.kind, update.branch),
         format!("UUID      {}", update.uuid),
         format!("User      {}", printable(&update.user)),
-        format!("Time      {}", time(update.time)),
+        format!("Time      {}", show_time(update.time)),
     ];
     lines.extend(
-        (update.recorded != update.time).then(|| format!("Recorded  {}", time(update.recorded))),
+        (update.recorded != update.time)
+            .then(|| format!("Recorded  {}", show_time(update.recorded))),
     );
     lines.extend(
         (!update.labels.is_empty())

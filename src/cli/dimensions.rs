@@ -50,14 +50,13 @@ impl Dimension {
                 let dimension = context::Dimension::new(&name, values.domain()?)?;
                 let is_new =
                     repository.add_dimension(&dimension, changing.options(session)).await?;
-                let done = serde_json::json!({ "changed": is_new, "dry_run": changing.dry_run });
                 let what = match (is_new, changing.dry_run) {
                     (true, false) => "Added the dimension",
                     (true, true) => "Dry run: this would add the dimension",
                     (false, _) => "No change; there is the dimension",
                 };
                 session.out.item(
-                    || json::merged(json::Dimension::of(&dimension), done),
+                    || json::Declared::of(&dimension, is_new, changing.dry_run),
                     |out| format!("{what} {}: {}", out.paint(NAME, &dimension), dimension.domain()),
                 )
             }

@@ -4,11 +4,12 @@ use clap::Args;
 
 use super::failure::{Failure, Result, Status};
 use super::options::{At, WorldOption};
-use super::output::{HEADING, Output, REMOVED, row, summary, time, worlds};
+use super::output::{HEADING, Output, REMOVED, row, summary, worlds};
 use super::session::Session;
 use super::write::Triple;
 use crate::json::{self, Tree, trees};
 use crate::model::syntax::printable;
+use crate::time::show_time;
 use crate::{Ending, Explanation, Prefixes, Proof, Reason, Step, Update};
 
 #[derive(Args)]
@@ -127,6 +128,6 @@ fn cause(update: &Update) -> String {
         "update {} by {} at {}{message}",
         update.uid,
         printable(&update.user),
-        time(update.time)
+        show_time(update.time)
     )
 }

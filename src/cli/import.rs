@@ -12,7 +12,7 @@ use oxrdf::NamedNode;
 use super::failure::{Failure, Result, Status};
 use super::options::{ContextOption, Updating, one_of};
 use super::session::Session;
-use super::write::{STDIN, report};
+use super::write::{STDIN, refuse_stdin_twice, report};
 use crate::when::When;
 use crate::{Format, ImportMode, Source, Uid};
 
@@ -57,9 +57,7 @@ pub(super) struct Import {
 
 impl Import {
     pub(super) async fn run(self, session: &mut Session) -> Result {
-        if self.files.iter().filter(|path| *path == Path::new("-")).count() > 1 {
-            return Err(Failure::new(Status::Usage, "standard input can be read only once"));
-        }
+        refuse_stdin_twice(&self.files)?;
         let size = self.total_size()?;
         let branch = session.branch().await?;
         let graph = match &self.graph {

@@ -5,9 +5,10 @@ use futures_util::TryStreamExt;
 
 use super::failure::Result;
 use super::options::{At, Explicit, MetaOption, Terms, WorldOption, one_of};
-use super::output::{UID, row, time, worlds};
+use super::output::{UID, row, worlds};
 use super::session::Session;
 use crate::model::syntax::printable;
+use crate::time::show_time;
 use crate::{Origin, Period, Statements, Uid, json};
 
 #[derive(Args)]
@@ -102,9 +103,10 @@ impl Blame {
         );
         while let Some(blame) = lines.try_next().await? {
             let (uid, who) = match &blame.update {
-                Some(update) => {
-                    (update.uid, row([time(update.time), printable(&update.user).into_owned()]))
-                }
+                Some(update) => (
+                    update.uid,
+                    row([show_time(update.time), printable(&update.user).into_owned()]),
+                ),
                 None => (Uid::ZERO, "before the calendar".to_owned()),
             };
             session.out.item(

@@ -6,9 +6,10 @@ use serde::Serialize;
 
 use super::failure::{Failure, Result, Status};
 use super::options::{Changing, Terms};
-use super::output::{counted, row, summary, time};
+use super::output::{row, summary};
 use super::session::Session;
-use crate::model::syntax::printable;
+use crate::model::syntax::{counted, printable};
+use crate::time::show_time;
 use crate::{Pattern, Prefixes, json};
 
 /// Statements to act on. It takes a flag to mean all of them.
@@ -83,7 +84,7 @@ pub(super) async fn list(terms: &Terms, session: &mut Session) -> Result {
             || json::Lock::of(&lock),
             |_| {
                 row([
-                    time(*created),
+                    show_time(*created),
                     printable(user).into_owned(),
                     prefixes.show_quad(quad),
                     summary(message),

@@ -5,10 +5,11 @@ use futures_util::TryStreamExt;
 
 use super::failure::Result;
 use super::options::{At, Explicit, WorldOption};
-use super::output::{ADDED, NAME, Output, REMOVED, UID, row, summary, time};
+use super::output::{ADDED, NAME, Output, REMOVED, UID, row, summary};
 use super::session::Session;
 use crate::context::{Dimension, World};
 use crate::model::syntax::printable;
+use crate::time::show_time;
 use crate::{Counts, LabelName, Pattern, Revision, Settings, Statements, Update, json};
 
 /// `status` lists this many graphs, and counts the rest.
@@ -135,7 +136,7 @@ pub(super) fn describe(update: &Update, out: &Output) -> String {
         out.paint(NAME, format!("({})", names(&update.labels)))
     };
     row([
-        time(update.time),
+        show_time(update.time),
         printable(&update.user).into_owned(),
         counts(update.counts, out),
         labels,

@@ -5,16 +5,17 @@ use serde_json::json;
 
 use super::failure::{Failure, Result, Status};
 use super::options::{Updating, one_of};
-use super::output::{HEADING, Output, counted, notify};
+use super::output::{HEADING, Output, notify};
 use super::session::Session;
 use super::{changes, write};
+use crate::model::syntax::counted;
 use crate::when::When;
 use crate::{Conflict, ConflictKind, Merged, Prefixes, Revision, Strategy, json};
 
 #[derive(Args)]
 pub(super) struct Merge {
     /// The branch to merge, or BRANCH@REV for an earlier state of it
-    #[arg(value_parser = parse_source)]
+    #[arg(value_parser = Revision::parse_source)]
     source: Revision,
     /// Settle conflicts as this branch has it, as the source has it, or by keeping both
     #[arg(long, value_parser = one_of(Strategy::ALL, Strategy::as_str))]
@@ -103,13 +104,4 @@ fn print(conflict: &Conflict, prefixes: &Prefixes, out: &mut Output) -> Result {
         changes::print(&prefixes.show_changes(its_changes), "    ", out)?;
     }
     out.line("")
-}
-
-/// A bare name is a branch here, even if a label has it too.
-fn parse_source(text: &str) -> crate::Result<Revision> {
-    if text.contains('@') {
-        text.parse()
-    } else {
-        text.parse().map(|branch| Revision::HEAD.on(branch))
-    }
 }

@@ -4,9 +4,10 @@ use clap::Subcommand;
 
 use super::failure::{Failure, Result};
 use super::options::Changing;
-use super::output::{NAME, UID, row, summary, time};
+use super::output::{NAME, UID, row, summary};
 use super::session::Session;
 use crate::model::syntax::printable;
+use crate::time::show_time;
 use crate::{LabelName, Revision, Uid, json};
 
 #[derive(Subcommand)]
@@ -75,7 +76,7 @@ impl Label {
                             row([
                                 out.paint(NAME, format!("{:<name_width$}", label.name)),
                                 out.paint(UID, format!("{:>uid_width$}", label.uid)),
-                                time(label.created),
+                                show_time(label.created),
                                 printable(&label.user).into_owned(),
                                 summary(&label.message),
                             ])

@@ -8,7 +8,7 @@ use chrono::{DateTime, Utc};
 use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
 
-use super::failure::{Failure, Result, Status};
+use super::failure::Result;
 use super::fetch::Http;
 use super::session::Session;
 use crate::context::{Context, Dimensions};
@@ -108,15 +108,7 @@ impl ContextOption {
 
     pub(super) fn among(&self, dimensions: &Dimensions) -> Result<Context> {
         let Some(text) = &self.context else { return Ok(Context::EVERYWHERE) };
-        let context = dimensions.context(text)?;
-        if context.is_empty() {
-            return Err(Failure::new(
-                Status::Refused,
-                format!("the context '{text}' has no world"),
-            )
-            .with_hint("conditions joined by ',' must all hold; '|' joins alternatives"));
-        }
-        Ok(context)
+        Ok(dimensions.some_worlds(text)?)
     }
 }
 
@@ -139,23 +131,8 @@ pub(super) struct Terms {
 
 impl Terms {
     pub(super) fn pattern(&self, prefixes: &Prefixes) -> Result<Pattern> {
-        Ok(Pattern::any()
-            .when(
-                self.subject.as_ref().map(|text| prefixes.parse_subject(text)).transpose()?,
-                Pattern::subject,
-            )
-            .when(
-                self.predicate.as_ref().map(|text| prefixes.parse_iri(text)).transpose()?,
-                Pattern::predicate,
-            )
-            .when(
-                self.object.as_ref().map(|text| prefixes.parse_term(text)).transpose()?,
-                Pattern::object,
-            )
-            .when(
-                self.graph.as_ref().map(|text| prefixes.parse_graph(text)).transpose()?,
-                Pattern::graph,
-            ))
+        let Self { subject, predicate, object, graph } = self;
+        Ok(prefixes.parse_pattern([subject, predicate, object, graph].map(Option::as_deref))?)
     }
 }
 

@@ -4,7 +4,6 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use anstyle::{AnsiColor, Style};
-use chrono::{DateTime, Utc};
 use clap::ColorChoice;
 use serde::Serialize;
 
@@ -74,10 +73,6 @@ pub(super) fn notify(kind: &str, message: &str) {
     let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
 }
 
-pub(super) fn time(time: DateTime<Utc>) -> String {
-    time.format("%FT%TZ").to_string()
-}
-
 /// A specifier, or nothing for every world.
 pub(super) fn worlds(context: &Context) -> String {
     if context.is_everywhere() { String::new() } else { context.to_string() }
@@ -86,11 +81,6 @@ pub(super) fn worlds(context: &Context) -> String {
 /// The first line of a message, safe on a terminal.
 pub(super) fn summary(message: &str) -> String {
     printable(message.lines().next().unwrap_or_default()).into_owned()
-}
-
-/// "1 label", "2 labels".
-pub(super) fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Joins the cells that are not empty.

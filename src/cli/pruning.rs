@@ -7,6 +7,7 @@ use super::failure::{Failure, Result, Status};
 use super::options::{Changing, Terms, one_of};
 use super::output::notify;
 use super::session::Session;
+use crate::time::show_time;
 use crate::when::When;
 use crate::{BranchName, Calendar, Erasure, LabelFate, Pruned, Revision, Uid, json};
 
@@ -82,7 +83,7 @@ impl Aggregate {
             let effect = format!(
                 "aggregate the updates of '{}' between labels up to {}",
                 branch.name(),
-                super::output::time(time)
+                show_time(time)
             );
             confirm(session, &self.changing, &effect)?;
             branch.aggregate_before(time, options).await?

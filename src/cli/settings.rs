@@ -14,7 +14,7 @@ use crate::model::syntax::printable;
 use crate::{Catalogue, Profile, Rules, Settings, json};
 
 #[derive(Args, Default, PartialEq)]
-pub(super) struct SettingOptions {
+pub(super) struct RuleOptions {
     /// The built-in rules. This and --rules together replace all earlier rules
     #[arg(long, value_name = "PROFILE", value_parser = one_of(Profile::ALL, Profile::as_str))]
     inference: Option<Profile>,
@@ -24,6 +24,33 @@ pub(super) struct SettingOptions {
     /// How many statements one update may infer, besides five for each that it asserts
     #[arg(long, value_name = "N")]
     inference_limit: Option<u64>,
+}
+
+impl RuleOptions {
+    /// Whether they name any rules.
+    pub(super) fn are_chosen(&self) -> bool {
+        self.inference.is_some() || self.rules.is_some()
+    }
+
+    /// Reads the file, and returns what to do to the settings.
+    pub(super) fn read(&self) -> Result<impl FnOnce(&mut Settings) + use<>> {
+        let source = self.rules.as_deref().map(write::source).transpose()?;
+        let rules = source.map(Rules::read).transpose()?;
+        let chosen = self.are_chosen().then(|| (self.inference.unwrap_or_default(), rules));
+        let limit = self.inference_limit;
+        Ok(move |settings: &mut Settings| {
+            if let Some(chosen) = chosen {
+                (settings.profile, settings.rules) = chosen;
+            }
+            settings.inference_limit = limit.unwrap_or(settings.inference_limit);
+        })
+    }
+}
+
+#[derive(Args, Default, PartialEq)]
+pub(super) struct SettingOptions {
+    #[command(flatten)]
+    rules: RuleOptions,
     #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     #[arg(value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     #[arg(
@@ -45,10 +72,7 @@ pub(super) struct SettingOptions {
 impl SettingOptions {
     /// Reads the files, and returns what to do to the settings.
     pub(super) fn read(self) -> Result<impl FnOnce(&mut Settings)> {
-        let rules = self
-            .rules
-            .map(|path| Ok::<_, Failure>(Rules::read(write::source(&path)?)?))
-            .transpose()?;
+        let set_rules = self.rules.read()?;
         let mut catalogue = Catalogue::default();
         for path in &self.catalog {
             catalogue.extend(Catalogue::read(path)?);
@@ -60,13 +84,10 @@ impl SettingOptions {
             catalogue.insert(iri.trim_matches(['<', '>']), location, &std::env::current_dir()?)?;
         }
         Ok(move |settings: &mut Settings| {
-            if self.inference.is_some() || rules.is_some() {
-                (settings.profile, settings.rules) = (self.inference.unwrap_or_default(), rules);
-            }
+            set_rules(settings);
             if !self.catalog.is_empty() {
                 settings.catalogue = Catalogue::default();
             }
-            settings.inference_limit = self.inference_limit.unwrap_or(settings.inference_limit);
             settings.follows_imports = self
                 .imports
                 .unwrap_or(settings.follows_imports || catalogue != Catalogue::default());

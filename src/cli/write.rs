@@ -7,7 +7,7 @@ use oxrdf::{GraphName, Quad};
 use serde::Serialize;
 use serde_json::json;
 
-use super::failure::Result;
+use super::failure::{Failure, Result, Status};
 use super::log;
 use super::options::{ContextOption, Updating};
 use super::output::{UID, notify};
@@ -116,6 +116,13 @@ pub(super) const STDIN: &str = "standard input";
 
 pub(super) fn source(path: &Path) -> Result<Source> {
     Ok(if path == "-" { Source::reader(STDIN, std::io::stdin()) } else { Source::file(path)? })
+}
+
+pub(super) fn refuse_stdin_twice<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result {
+    match paths.into_iter().filter(|path| **path == *"-").count() {
+        0 | 1 => Ok(()),
+        _ => Err(Failure::new(Status::Usage, "standard input can be read only once")),
+    }
 }
 
 pub(super) fn report(outcome: &Outcome, updating: &Updating, session: &mut Session) -> Result {

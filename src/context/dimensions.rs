@@ -56,6 +56,19 @@ impl Dimensions {
         self.context_at(specifier, &quoting(specifier))
     }
 
+    /// As [`Self::context`], but refuses one without a world, in which a write would do nothing.
+    pub(crate) fn some_worlds(&self, specifier: &str) -> Result<Context> {
+        let context = self.context(specifier)?;
+        if context.is_empty() {
+            return Err(Error::invalid(format!(
+                "the context '{}' has no world",
+                excerpt(specifier)
+            ))
+            .with_hint("conditions joined by ',' must all hold; '|' joins alternatives"));
+        }
+        Ok(context)
+    }
+
     /// As [`Self::context`], for a specifier inside a longer text.
     pub(crate) fn context_at(&self, specifier: &str, locate: Locate<'_>) -> Result<Context> {
         Parser::new(self, specifier, locate).context()

@@ -3,7 +3,6 @@
 use std::future::ready;
 use std::sync::Arc;
 
-use async_stream::try_stream;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use indexmap::IndexSet;
 use oxrdf::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term};
@@ -11,7 +10,7 @@ use oxrdf::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term};
 use super::Model;
 use super::model::Choice;
 use super::names::Names;
-use crate::formats::{PIECE, Writer};
+use crate::formats::document;
 use crate::task::blocking;
 use crate::{Format, Prefixes, Result, Stream};
 
@@ -94,23 +93,15 @@ impl Output {
     /// Those statements as an RDF document, in pieces. A format without graphs gets all graphs
     /// as one. All formats but N-Quads and N-Triples are sorted, in memory.
     pub fn export(&self, format: Format) -> Stream<'static, String> {
-        let (mut quads, prefixes) = (self.statements(), self.prefixes().clone());
-        Box::pin(try_stream! {
-            if !matches!(format, Format::NQuads | Format::NTriples) {
+        let mut quads = self.statements();
+        if !matches!(format, Format::NQuads | Format::NTriples) {
+            let sorting = async move {
                 let all = quads.try_collect().await?;
-                quads = stream::iter(blocking(move || Ok(sorted(all, format))).await?).map(Ok).boxed();
-            }
-            let mut piece = String::new();
-            let mut writer = Writer::start(format, &prefixes, &mut piece)?;
-            for await quad in quads {
-                writer.write(quad?.as_ref(), &mut piece)?;
-                if piece.len() >= PIECE {
-                    yield std::mem::take(&mut piece);
-                }
-            }
-            writer.finish(&mut piece)?;
-            yield piece;
-        })
+                blocking(move || Ok(stream::iter(sorted(all, format)).map(Ok))).await
+            };
+            quads = stream::once(sorting).try_flatten().boxed();
+        }
+        document(quads, format, self.prefixes().clone())
     }
 
     /// What was added, with the rest of the model.

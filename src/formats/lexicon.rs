@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::error::excerpt;
 use crate::model::syntax::is_local_name;
-use crate::model::{IdQuad, TermId, TermKind};
+use crate::model::{IdQuad, TermId, TermKind, is_random};
 use crate::{Error, Result};
 
 /// The most statements that are held in memory as one graph.
@@ -98,8 +98,4 @@ impl Lexicon {
         };
         TermId::new(kind, i32::try_from(position + 1).unwrap_or(TermId::LITERALS - 1))
     }
-}
-
-fn is_random(node: &BlankNode) -> bool {
-    node.as_ref().unique_id().is_some_and(|id| id > u64::MAX.into())
 }

@@ -33,7 +33,7 @@ pub(crate) use repair::check_quad;
 pub use results::ResultFormat;
 pub(crate) use results::ResultWriter;
 pub use source::Source;
-pub(crate) use write::{Pipe, Writer};
+pub(crate) use write::{Pipe, Writer, document};
 
 /// What to ask a web server for.
 pub(crate) const ACCEPT: &str = "application/rdf+xml, text/turtle, application/n-triples;q=0.9, \

@@ -6,7 +6,7 @@ use oxttl::TurtleParser;
 
 use super::read::without_position;
 use crate::error::excerpt;
-use crate::model::Prefixes;
+use crate::model::{Pattern, Prefixes};
 use crate::{Error, Result};
 
 /// Schemes whose IRIs have no `//`. Any other `word:` is more likely a mistyped prefix.
@@ -65,6 +65,18 @@ impl Prefixes {
             return Ok(GraphName::DefaultGraph);
         }
         self.parse_subject(text).map(GraphName::from)
+    }
+
+    /// Reads whichever of a subject, a predicate, an object and a graph are given.
+    pub(crate) fn parse_pattern(&self, terms: [Option<&str>; 4]) -> Result<Pattern> {
+        let [subject, predicate, object, graph] = terms;
+        Ok(Pattern {
+            subject: subject.map(|text| self.parse_subject(text)).transpose()?,
+            predicate: predicate.map(|text| self.parse_iri(text)).transpose()?,
+            object: object.map(|text| self.parse_term(text)).transpose()?,
+            graph: graph.map(|text| self.parse_graph(text)).transpose()?,
+            ..Pattern::any()
+        })
     }
 
     /// Lets the Turtle parser read the text as the object of a statement.

@@ -3,13 +3,35 @@
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use oxrdf::QuadRef;
+use async_stream::try_stream;
+use futures_util::stream::BoxStream;
+use oxrdf::{Quad, QuadRef};
 use oxrdfio::{RdfSerializer, WriterQuadSerializer};
 
-use super::Format;
 use super::xml_output::XmlWriter;
+use super::{Format, PIECE};
 use crate::model::Prefixes;
 use crate::{Error, Result};
+
+/// Statements as a document, in pieces.
+pub(crate) fn document(
+    quads: BoxStream<'_, Result<Quad>>,
+    format: Format,
+    prefixes: Prefixes,
+) -> BoxStream<'_, Result<String>> {
+    Box::pin(try_stream! {
+        let mut piece = String::new();
+        let mut writer = Writer::start(format, &prefixes, &mut piece)?;
+        for await quad in quads {
+            writer.write(quad?.as_ref(), &mut piece)?;
+            if piece.len() >= PIECE {
+                yield std::mem::take(&mut piece);
+            }
+        }
+        writer.finish(&mut piece)?;
+        yield piece;
+    })
+}
 
 /// Writes a document. A format without graphs gets each statement's triple.
 pub(crate) struct Writer {

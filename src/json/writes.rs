@@ -1,6 +1,6 @@
 //! What writes report.
 
-use super::{Branch, Change, graph, shape};
+use super::{Branch, Change, Dimension, graph, shape};
 use crate::{BranchInfo, LabelName, Uid};
 
 shape! {
@@ -66,6 +66,15 @@ shape! {
         warnings: Vec<String> = pruned.warnings.clone(),
         #[serde(flatten)]
         losses: Losses = Losses::of(pruned.losses),
+    }
+
+    /// A dimension that is there.
+    Declared(dimension: &crate::context::Dimension, changed: bool, dry_run: bool) {
+        #[serde(flatten)]
+        dimension: Dimension = Dimension::of(dimension),
+        /// False if it was there before.
+        changed: bool = changed,
+        dry_run: bool = dry_run,
     }
 
     /// A label that was added or removed.

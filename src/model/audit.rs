@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 
+use super::syntax::counted;
 use super::{BranchName, keywords};
 
 keywords! {
@@ -78,10 +79,8 @@ impl std::fmt::Display for Losses {
             (self.labels, "label"),
             (self.terms, "term"),
         ];
-        let counted = |(count, noun): (u64, &str)| {
-            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-        };
-        let lost: Vec<_> = kinds.into_iter().filter(|(count, _)| *count > 0).map(counted).collect();
+        let lost = kinds.into_iter().filter(|(count, _)| *count > 0);
+        let lost: Vec<_> = lost.map(|(count, noun)| counted(count, noun)).collect();
         f.write_str(&if lost.is_empty() { "nothing".to_owned() } else { lost.join(", ") })
     }
 }

@@ -1,4 +1,4 @@
-//! Visiting the blank nodes of a statement or a pattern.
+//! The blank nodes of a statement or a pattern.
 
 use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 
@@ -7,6 +7,11 @@ use super::Pattern;
 pub(crate) fn blank_nodes_mut(quad: &mut Quad) -> impl Iterator<Item = &mut BlankNode> {
     let Quad { subject, object, graph_name, .. } = quad;
     [in_subject(subject), in_object(object), in_graph(graph_name)].into_iter().flatten()
+}
+
+/// Whether a label is one of the random ones that `BlankNode::default` makes.
+pub(crate) fn is_random(node: &BlankNode) -> bool {
+    node.as_ref().unique_id().is_some_and(|id| id > u128::from(u64::MAX))
 }
 
 impl Pattern {

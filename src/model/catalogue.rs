@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use oxrdf::NamedNode;
 use url::Url;
 
-use super::{BranchName, RepositoryName, Revision};
+use super::{BranchName, RepositoryName, Revision, parse_address};
 use crate::error::excerpt;
 use crate::{Error, Result};
 
@@ -29,9 +29,8 @@ impl Location {
             ))
         };
         if let Some(state) = text.strip_prefix("kcs:") {
-            let (line, revision) = state.split_once('@').unwrap_or((state, "head"));
-            let (repository, branch) = line.split_once('~').unwrap_or((line, "main"));
-            return Ok(Self::State(repository.parse()?, branch.parse()?, revision.parse()?));
+            let (repository, branch, revision) = parse_address(state)?;
+            return Ok(Self::State(repository, branch, revision));
         }
         let url = Url::parse(text).map_err(|_| bad())?;
         match url.scheme() {

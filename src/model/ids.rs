@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use super::Uid;
 use crate::context::Context;
 
@@ -100,6 +102,10 @@ impl IdQuad {
 
     pub(crate) fn has_blank_node(self) -> bool {
         self.blank_nodes().next().is_some()
+    }
+
+    pub(crate) fn has_any(self, nodes: &FxHashSet<TermId>) -> bool {
+        self.blank_nodes().any(|node| nodes.contains(&node))
     }
 }
 

@@ -74,7 +74,7 @@ pub(crate) const META_PROPERTIES: [NamedNodeRef<'_>; 6] = [
 pub(crate) const GRAPH: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:kcs:graph");
 
 /// What is escaped in a name that becomes part of an IRI. The history graph does the same.
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'_').remove(b'-');
+pub(crate) const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'_').remove(b'-');
 
 /// The resource that stands for a labelled state.
 pub(crate) fn version(label: &LabelName) -> NamedNode {

@@ -25,7 +25,7 @@ mod value;
 pub mod vocabulary;
 
 pub use audit::{AuditAction, AuditEntry, Losses};
-pub(crate) use blank_nodes::blank_nodes_mut;
+pub(crate) use blank_nodes::{blank_nodes_mut, is_random};
 pub use branch::{BranchInfo, Conflict, ConflictKind, Provenance, Strategy};
 pub use catalogue::{Catalogue, Fetch, Ontology};
 pub(crate) use catalogue::{Location, stem};
@@ -41,8 +41,8 @@ pub use name::{BranchName, LabelName, RepositoryName};
 pub use pattern::Pattern;
 pub use prefixes::Prefixes;
 pub use proof::{Ending, Explanation, Proof, Reason, Step};
-pub(crate) use revision::Anchor;
 pub use revision::Revision;
+pub(crate) use revision::{Anchor, parse_address};
 pub use settings::{Profile, Rules, Settings};
 pub use uid::Uid;
 pub use update::{Label, Outcome, Update, UpdateKind};

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use chrono::{DateTime, Utc};
 
-use super::{BranchName, LabelName, Uid};
+use super::{BranchName, LabelName, RepositoryName, Uid};
 use crate::time::parse_deadline;
 use crate::{Error, Result};
 
@@ -51,6 +51,18 @@ impl Revision {
     pub fn on(self, branch: BranchName) -> Self {
         Self { branch: Some(branch), ..self }
     }
+
+    /// Reads the source of a merge, where a bare name is a branch even if a label has it too.
+    pub(crate) fn parse_source(text: &str) -> Result<Self> {
+        if text.contains('@') { text.parse() } else { Ok(Self::HEAD.on(text.parse()?)) }
+    }
+}
+
+/// Reads `REPO[~BRANCH][@REV]`.
+pub(crate) fn parse_address(text: &str) -> Result<(RepositoryName, BranchName, Revision)> {
+    let (line, revision) = text.split_once('@').unwrap_or((text, "head"));
+    let (repository, branch) = line.split_once('~').unwrap_or((line, "main"));
+    Ok((repository.parse()?, branch.parse()?, revision.parse()?))
 }
 
 impl From<Uid> for Revision {

@@ -51,7 +51,7 @@ fn surplus(one: &[Row], other: &[Row]) -> Result<Option<Row>> {
 fn compare_groups(mut sides: [Vec<Row>; 2], work: &mut Work) -> Result<Option<(IdQuad, Context)>> {
     let pairs = match_with_contexts(&sides[0], &sides[1]).stored_node;
     for (rows, paired) in sides.iter_mut().zip(paired_nodes(&pairs)) {
-        rows.retain(|(quad, _)| !has_any(*quad, &paired));
+        rows.retain(|(quad, _)| !quad.has_any(&paired));
     }
     let mut budget = Budget::default();
     for [ours, theirs] in clusters(sides) {
@@ -81,14 +81,9 @@ fn unpaired(
         ));
     }
     let mut sides = sides.iter().zip(paired_nodes(&matching.stored_node));
-    Ok(sides
-        .find_map(|(quads, paired)| quads.iter().copied().find(|quad| !has_any(*quad, &paired))))
+    Ok(sides.find_map(|(quads, paired)| quads.iter().copied().find(|quad| !quad.has_any(&paired))))
 }
 
 fn paired_nodes(pairs: &FxHashMap<TermId, TermId>) -> [FxHashSet<TermId>; 2] {
     [pairs.keys().copied().collect(), pairs.values().copied().collect()]
-}
-
-fn has_any(quad: IdQuad, nodes: &FxHashSet<TermId>) -> bool {
-    quad.blank_nodes().any(|node| nodes.contains(&node))
 }

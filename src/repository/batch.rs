@@ -9,14 +9,14 @@ use oxrdf::{BlankNode, Quad, QuadRef};
 use rustc_hash::FxHashMap;
 
 use super::apply::ChangeSet;
-use super::blank_labels::{FreshLabels, is_random};
+use super::blank_labels::FreshLabels;
 use super::inference::Derived;
 use super::{Branch, Stream, WriteOptions, audiences, locks};
 use crate::context::{Context, World};
 use crate::formats::check_quad;
 use crate::model::{
     Action, Counts, Losses, Pattern, Prefixes, Provenance, Statements, TermId, Uid, UpdateKind,
-    blank_nodes_mut,
+    blank_nodes_mut, is_random,
 };
 use crate::store::ancestry::Clock;
 use crate::store::branches::Lineage;

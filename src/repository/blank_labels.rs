@@ -20,8 +20,3 @@ impl FreshLabels {
         BlankNode::new_unchecked(format!("b{:016x}n{}", self.stem, self.made))
     }
 }
-
-/// Whether a label is one of the random ones that `BlankNode::default` makes.
-pub(super) fn is_random(node: &BlankNode) -> bool {
-    node.as_ref().unique_id().is_some_and(|id| id > u128::from(u64::MAX))
-}

@@ -16,12 +16,10 @@ use super::streaming;
 use super::turns::Turn;
 use crate::access::Role;
 use crate::context::{Dimension, World};
+use crate::model::parse_address;
 use crate::repository::Admitted;
 use crate::when::When;
-use crate::{
-    Branch, BranchName, Export, Prefixes, Repository, RepositoryName, Revision, State, Statements,
-    Stream,
-};
+use crate::{Branch, Export, Prefixes, Repository, Revision, State, Statements, Stream};
 
 parameters! {
     pub(super) struct At {
@@ -92,17 +90,11 @@ impl DerefMut for Target {
     }
 }
 
-/// `REPO[~BRANCH][@REV]`
-fn parse_id(id: &str) -> crate::Result<(RepositoryName, BranchName, Revision)> {
-    let (line, revision) = id.split_once('@').unwrap_or((id, "head"));
-    let (name, branch) = line.split_once('~').unwrap_or((line, "main"));
-    Ok((name.parse()?, branch.parse()?, revision.parse()?))
-}
-
 async fn admit(parts: &mut Parts, app: &Arc<App>) -> Option<Admitted> {
     let token = token(&parts.headers).filter(|_| app.server.anyone.is_none())?;
     let segments = RawPathParams::from_request_parts(parts, app).await.ok()?;
-    let (name, branch, _) = parse_id(segments.iter().find(|(name, _)| *name == "id")?.1).ok()?;
+    let (name, branch, _) =
+        parse_address(segments.iter().find(|(name, _)| *name == "id")?.1).ok()?;
     app.admit(&name, &branch, &token).await
 }
 
@@ -114,7 +106,7 @@ impl Target {
             Some(admitted) => Call::by(admitted.user.clone(), parts, app).await?,
             None => Call::from_request_parts(parts, app).await?,
         };
-        let (name, branch, revision) = parse_id(call.segment("id"))?;
+        let (name, branch, revision) = parse_address(call.segment("id"))?;
         let ((repository, role), head) = match admitted {
             Some(Admitted { repository, role, head, .. }) => ((repository, role), Some(head)),
             None => (app.open(&name, &call.user).await?, None),

@@ -10,11 +10,12 @@ use crate::cli::import::parse_base;
 use crate::cli::options::{At, Explicit, one_of};
 use crate::cli::output::notify;
 use crate::cli::session::Session;
+use crate::cli::settings::RuleOptions;
 use crate::cli::write::source;
 use crate::context::{Dimension, Dimensions};
 use crate::mrdf::{Graph, Reader};
 use crate::when::When;
-use crate::{Format, Pattern, Profile, Revision, Rules, Settings, Source, State, Statements};
+use crate::{Format, Pattern, Profile, Revision, Settings, Source, State, Statements};
 
 /// A file, or else a state.
 #[derive(Args)]
@@ -94,22 +95,19 @@ impl Files {
 }
 
 #[derive(Args)]
+#[command(mut_arg("inference", |option| option.help(INFERENCE_HELP)))]
 pub(super) struct Reasoning {
-    /// The built-in rules [default: a state's own rules, and rdfs-core for a file]
-    #[arg(long, value_name = "PROFILE", value_parser = one_of(Profile::ALL, Profile::as_str))]
-    inference: Option<Profile>,
-    /// Your own rules, in Notation3
-    #[arg(long, value_name = "FILE")]
-    rules: Option<PathBuf>,
-    /// The most statements to infer, besides five for each that is given
-    #[arg(long, value_name = "N")]
-    inference_limit: Option<u64>,
+    #[command(flatten)]
+    rules: RuleOptions,
 }
+
+const INFERENCE_HELP: &str =
+    "The built-in rules [default: a state's own rules, and rdfs-core for a file]";
 
 impl Reasoning {
     /// Whether it names other rules than the default ones.
     pub(super) fn is_chosen(&self) -> bool {
-        self.inference.is_some() || self.rules.is_some()
+        self.rules.are_chosen()
     }
 
     pub(super) fn warn_of_no_rules(&self, settings: &Settings) {
@@ -122,17 +120,11 @@ impl Reasoning {
     }
 
     pub(super) async fn settings(&self, state: Option<&State>) -> Result<Settings> {
-        let mut settings = Settings::default();
-        settings.profile = Profile::RdfsCore;
-        if let Some(state) = state {
-            settings = state.settings().await?;
-        }
-        if self.is_chosen() {
-            settings.profile = self.inference.unwrap_or_default();
-            settings.rules =
-                self.rules.as_ref().map(|path| Rules::read(Source::file(path)?)).transpose()?;
-        }
-        settings.inference_limit = self.inference_limit.unwrap_or(settings.inference_limit);
+        let mut settings = match state {
+            Some(state) => state.settings().await?,
+            None => Settings { profile: Profile::RdfsCore, ..Settings::default() },
+        };
+        self.rules.read()?(&mut settings);
         Ok(settings)
     }
 }

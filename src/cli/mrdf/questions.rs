@@ -9,6 +9,7 @@ use super::input::{Files, Input, Reasoning, stored};
 use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::options::{At, ContextOption, Explicit};
 use crate::cli::session::Session;
+use crate::cli::write::refuse_stdin_twice;
 use crate::context::{Context, Dimensions};
 use crate::mrdf::{Entailment, Graph, Verdict, WorkLimit};
 use crate::{Pattern, Prefixes, Revision, State, Statements, json};
@@ -66,13 +67,6 @@ impl Answering {
 
 fn place(preposition: &str, worlds: &Context) -> String {
     if worlds.is_everywhere() { String::new() } else { format!(" {preposition} {worlds}") }
-}
-
-fn refuse_stdin_twice<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result {
-    match paths.into_iter().filter(|path| **path == *"-").count() {
-        0 | 1 => Ok(()),
-        _ => Err(Failure::new(Status::Usage, "standard input can be read only once")),
-    }
 }
 
 #[derive(Args)]

@@ -5,10 +5,10 @@ use clap::builder::BoolishValueParser;
 use clap::{ArgAction, Subcommand};
 
 use crate::cli::failure::Result;
-use crate::cli::output::{NAME, UID, notify, row, time};
+use crate::cli::output::{NAME, UID, notify, row};
 use crate::cli::session::Session;
 use crate::json;
-use crate::time::parse_time;
+use crate::time::{parse_time, show_time};
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum User {
@@ -105,13 +105,13 @@ impl Token {
                 let mut tokens = database.tokens().await?;
                 tokens.retain(|token| name.as_ref().is_none_or(|name| token.user == *name));
                 tokens.iter().try_for_each(|token| {
-                    let until = token.expires.map(|end| format!("until {}", time(end)));
+                    let until = token.expires.map(|end| format!("until {}", show_time(end)));
                     session.out.item(
                         || json::Token::of(token),
                         |out| {
                             row([
                                 out.paint(UID, &token.id),
-                                time(token.created),
+                                show_time(token.created),
                                 out.paint(NAME, &token.user),
                                 until.unwrap_or_default(),
                                 token.description.clone(),

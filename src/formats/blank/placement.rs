@@ -58,11 +58,11 @@ impl Placement {
             kindred.iter().map(|(a, b)| (*a, *b)).unzip();
         let mut this = Self { kindred, accumulates, ..Self::default() };
         let (unchanged, changed): (Vec<_>, Vec<_>) =
-            incoming.into_iter().partition(|(quad, _)| has_any(*quad, &settled));
+            incoming.into_iter().partition(|(quad, _)| quad.has_any(&settled));
         this.find_kindred(&changed, &inside);
         this.find_kindred(&changed, stored);
         this.place_whole(unchanged);
-        inside.retain(|(quad, _)| !has_any(*quad, &claimed));
+        inside.retain(|(quad, _)| !quad.has_any(&claimed));
         let kin: FxHashSet<_> = this.kindred.values().copied().collect();
         for [incoming, stored] in clusters([changed, inside]) {
             if incoming.is_empty() || stored.is_empty() {
@@ -131,7 +131,7 @@ impl Placement {
         kin: &FxHashSet<TermId>,
     ) {
         if !self.accumulates
-            && stored.iter().all(|(quad, _)| has_any(*quad, kin))
+            && stored.iter().all(|(quad, _)| quad.has_any(kin))
             && !regions.iter().all(|region| self.agree_in(region, &incoming, stored))
         {
             return self.place_whole(incoming);
@@ -186,12 +186,8 @@ fn serial(count: usize) -> i32 {
     i32::try_from(count).unwrap_or(i32::MAX)
 }
 
-fn has_any(quad: IdQuad, nodes: &FxHashSet<TermId>) -> bool {
-    quad.blank_nodes().any(|node| nodes.contains(&node))
-}
-
 fn groups_without(nodes: &FxHashSet<TermId>, rows: &[Row]) -> Vec<Group> {
     let mut groups = Group::split(rows.iter().map(|(quad, _)| *quad).collect());
-    groups.retain(|group| !group.quads().iter().any(|quad| has_any(*quad, nodes)));
+    groups.retain(|group| !group.quads().iter().any(|quad| quad.has_any(nodes)));
     groups
 }

@@ -2,14 +2,13 @@
 
 use axum::Json;
 use axum::extract::Request;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::Api;
 use super::paging::{Page, Paged, Paging, page};
-use crate::context::{Context, Dimension, Dimensions, Domain};
-use crate::error::excerpt;
+use crate::context::{Context, Dimension, Domain};
 use crate::json;
 use crate::server::parameters::parameters;
 use crate::server::problem::{Problem, Result};
@@ -30,19 +29,9 @@ parameters! {
 /// The worlds that the request's write is for.
 pub(super) async fn context(target: &Target) -> Result<Context> {
     match target.read::<InContext>()?.context {
-        Some(specifier) => some_worlds(&target.branch.dimensions().await?, &specifier),
+        Some(specifier) => Ok(target.branch.dimensions().await?.some_worlds(&specifier)?),
         None => Ok(Context::EVERYWHERE),
     }
-}
-
-/// Refuses a context without a world, in which a write would do nothing.
-pub(super) fn some_worlds(dimensions: &Dimensions, specifier: &str) -> Result<Context> {
-    let context = dimensions.context(specifier)?;
-    if context.is_empty() {
-        return Err(Problem::invalid(format!("the context '{}' has no world", excerpt(specifier)))
-            .with_hint("conditions joined by ',' must all hold; '|' joins alternatives"));
-    }
-    Ok(context)
 }
 
 /// List the dimensions, oldest first
@@ -66,23 +55,13 @@ struct Declaring {
     values: Option<Vec<String>>,
 }
 
-/// A dimension that is there.
-#[derive(Serialize, ToSchema)]
-struct Declared {
-    #[serde(flatten)]
-    dimension: json::Dimension,
-    /// False if it was there before.
-    changed: bool,
-    dry_run: bool,
-}
-
 /// Declare a dimension, for all branches and for good
 ///
 /// What is stored holds for all its values.
 #[utoipa::path(post, path = "/api/repositories/{id}/dimensions", tag = "contexts",
     security(("token" = ["admin"])), params(Changing), request_body = Declaring,
-    responses((status = OK, body = Declared)))]
-async fn add_dimension(Admin(mut target): Admin, request: Request) -> Result<Json<Declared>> {
+    responses((status = OK, body = json::Declared)))]
+async fn add_dimension(Admin(mut target): Admin, request: Request) -> Result<Json<json::Declared>> {
     target.require_whole()?;
     let Declaring { name, kind, values } = target.json(request).await?;
     let domain = match (kind.as_deref(), values) {
@@ -93,6 +72,5 @@ async fn add_dimension(Admin(mut target): Admin, request: Request) -> Result<Jso
     let dimension = Dimension::new(&name, domain)?;
     let changed =
         target.write(target.repository.add_dimension(&dimension, target.options()?)).await?;
-    let (dimension, dry_run) = (json::Dimension::of(&dimension), target.is_dry_run()?);
-    Ok(Json(Declared { dimension, changed, dry_run }))
+    Ok(Json(json::Declared::of(&dimension, changed, target.is_dry_run()?)))
 }

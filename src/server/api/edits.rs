@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::Api;
-use super::contexts::{InContext, context, some_worlds};
+use super::contexts::{InContext, context};
 use super::writes::{Updated, update};
 use crate::context::{Context, Dimensions};
 use crate::server::problem::Result;
@@ -61,7 +61,7 @@ impl Placed {
             graph.unwrap_or(GraphName::DefaultGraph),
         );
         let context = match &self.context {
-            Some(specifier) => some_worlds(dimensions, specifier)?.intersection(scope)?,
+            Some(specifier) => dimensions.some_worlds(specifier)?.intersection(scope)?,
             None => scope.clone(),
         };
         Ok((quad, context))

@@ -50,15 +50,7 @@ parameters! {
 impl Terms {
     pub(super) fn pattern(&self, prefixes: &Prefixes) -> Result<Pattern> {
         let Self { subject, predicate, object, graph } = self;
-        let subject = subject.as_ref().map(|text| prefixes.parse_subject(text)).transpose()?;
-        let predicate = predicate.as_ref().map(|text| prefixes.parse_iri(text)).transpose()?;
-        let object = object.as_ref().map(|text| prefixes.parse_term(text)).transpose()?;
-        let graph = graph.as_ref().map(|text| prefixes.parse_graph(text)).transpose()?;
-        Ok(Pattern::any()
-            .when(subject, Pattern::subject)
-            .when(predicate, Pattern::predicate)
-            .when(object, Pattern::object)
-            .when(graph, Pattern::graph))
+        Ok(prefixes.parse_pattern([subject, predicate, object, graph].map(Option::as_deref))?)
     }
 }
 

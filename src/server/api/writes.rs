@@ -131,9 +131,7 @@ struct MergeOutcome {
     responses((status = OK, body = MergeOutcome)))]
 async fn merge(Writer(mut target): Writer, request: Request) -> Result<Json<MergeOutcome>> {
     let Merging { source, strategy, base } = target.json(request).await?;
-    let source =
-        if source.contains('@') { source.parse()? } else { Revision::HEAD.on(source.parse()?) };
-    let merge = Merge::new(source)
+    let merge = Merge::new(Revision::parse_source(&source)?)
         .when(parsed(strategy.as_ref())?, Merge::strategy)
         .when(parsed(base.as_ref())?, Merge::base);
     let (options, dry_run) = (target.options()?, target.is_dry_run()?);

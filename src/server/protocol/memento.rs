@@ -4,8 +4,9 @@ use async_stream::try_stream;
 use axum::http::{StatusCode, header};
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use futures_util::StreamExt;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::utf8_percent_encode;
 
+use crate::model::meta::ESCAPED;
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{Reader, Target};
 use crate::{BranchName, Revision, State, Uid};
@@ -13,8 +14,6 @@ use crate::{BranchName, Revision, State, Uid};
 const LINK_FORMAT: &str = "application/link-format";
 /// Proxies refuse large headers, so a long query gets links only if it is for a memento.
 const LONGEST_LINK: usize = 1000;
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'_').remove(b'-');
-
 /// The URL of a resource, around the place where a state is named.
 struct Resource {
     /// Up to the branch.

@@ -6,7 +6,7 @@ use oxrdf::Quad;
 
 use super::statements::Selection;
 use super::{memento, sparql};
-use crate::formats::{PIECE, Writer};
+use crate::formats::document;
 use crate::server::media::{TEXT, negotiate_rdf};
 use crate::server::problem::Result;
 use crate::server::streaming::typed;
@@ -77,7 +77,7 @@ impl Reading {
         match self {
             Self::Statements { patterns, media_type, format } => {
                 let prefixes = prefixes_for(target, format).await?;
-                Ok((media_type, dataset.document(patterns, format, prefixes)))
+                Ok((media_type, document(dataset.into_statements(patterns), format, prefixes)))
             }
             Self::Size(patterns) => {
                 let mut size = 0;
@@ -122,25 +122,13 @@ impl<'a> Dataset<'a> {
         }
     }
 
-    fn document(
-        mut self,
-        patterns: Vec<Pattern>,
-        format: Format,
-        prefixes: Prefixes,
-    ) -> Stream<'a, String> {
+    fn into_statements(mut self, patterns: Vec<Pattern>) -> Stream<'a, Quad> {
         Box::pin(try_stream! {
-            let mut piece = String::new();
-            let mut writer = Writer::start(format, &prefixes, &mut piece)?;
             for pattern in patterns {
                 for await quad in self.statements(pattern) {
-                    writer.write(quad?.as_ref(), &mut piece)?;
-                    if piece.len() >= PIECE {
-                        yield std::mem::take(&mut piece);
-                    }
+                    yield quad?;
                 }
             }
-            writer.finish(&mut piece)?;
-            yield piece;
         })
     }
 }

@@ -29,9 +29,9 @@ pub(super) struct Selection {
 impl Selection {
     pub(super) fn of(target: &Target) -> Result<Self> {
         let (syntax, text) = (Prefixes::default(), |name| target.parameters.get::<String>(name));
-        let subject = text("subj")?.map(|text| syntax.parse_subject(&text)).transpose()?;
-        let predicate = text("pred")?.map(|text| syntax.parse_iri(&text)).transpose()?;
-        let object = text("obj")?.map(|text| syntax.parse_term(&text)).transpose()?;
+        let [subject, predicate, object] = [text("subj")?, text("pred")?, text("obj")?];
+        let terms =
+            syntax.parse_pattern([&subject, &predicate, &object, &None].map(Option::as_deref))?;
         let mut contexts = Vec::new();
         // rdflib puts commas between several.
         let lists = target.parameters.all("context").map(|list| list.replace(">,<", ">\n<"));
@@ -42,10 +42,6 @@ impl Selection {
                 contexts.push(graph);
             }
         }
-        let terms = Pattern::any()
-            .when(subject, Pattern::subject)
-            .when(predicate, Pattern::predicate)
-            .when(object, Pattern::object);
         Ok(Self { terms, contexts })
     }
 

@@ -96,7 +96,7 @@ export function form({ verb, submit, tone = "primary", inline }, ...children) {
  * @param {HTMLFormElement} element
  * @returns {Values}
  */
-export function valuesOf(element) {
+function valuesOf(element) {
   const texts = [...new FormData(element)].flatMap(([name, value]) =>
     typeof value === "string" && value.trim() ? [[name, value.trim()]] : [],
   );
