@@ -73,7 +73,7 @@ impl Repository {
         if statements > 0 {
             statements = statements.saturating_add_signed(replay::correct(tx, of_imports).await?);
         }
-        if rows.count(tx).await? > 0 {
+        if rows.exists(tx).await? {
             warnings.push(
                 "some matching statements follow from others that stay, so they stay as inferred"
                     .to_owned(),
@@ -116,7 +116,7 @@ impl Repository {
 
 async fn matches_imports(tx: &mut Tx, pattern: &Pattern) -> Result<bool> {
     for pattern in import_patterns(pattern) {
-        if Doomed::matching(tx, &pattern).await?.rows().count(tx).await? > 0 {
+        if Doomed::matching(tx, &pattern).await?.rows().exists(tx).await? {
             return Ok(true);
         }
     }

@@ -24,7 +24,7 @@ impl Branch {
         refuse_protected(&mut tx, &branch, &rows).await?;
         refuse_foreign(&mut tx, &branch, &Locks::of(&branch).on(&rows), &options.user).await?;
         let count = locks::add(&mut tx, &branch, &rows, &options.user, &options.message).await?;
-        if count == 0 && rows.count(&mut tx).await? == 0 {
+        if count == 0 && !rows.exists(&mut tx).await? {
             return Err(Error::not_found("no explicit statement matches, so nothing was locked")
                 .with_hint("inferred and imported statements cannot be locked"));
         }

@@ -228,11 +228,11 @@ impl Batch {
     async fn require_explicit(&mut self, quad: &Quad) -> Result<()> {
         let pattern = Pattern::from(quad.clone()).statements(Statements::All);
         let rows = self.next.matching(&mut self.tx, &pattern).await?;
-        if rows.clone().of(Statements::Explicit).count(&mut self.tx).await? > 0 {
+        if rows.clone().of(Statements::Explicit).exists(&mut self.tx).await? {
             return Ok(());
         }
         let statement = self.show(quad).await?;
-        Err(if rows.count(&mut self.tx).await? > 0 {
+        Err(if rows.exists(&mut self.tx).await? {
             only_derived(&statement)
         } else {
             Error::not_found(format!("there is no statement {statement}"))

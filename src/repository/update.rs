@@ -147,10 +147,10 @@ impl Batch {
 
     async fn has_graph(&mut self, graph: &NamedNode) -> Result<bool> {
         let pattern = Pattern::any().graph(graph.clone());
-        let count = async |batch: &mut Self| {
-            batch.next.matching(&mut batch.tx, &pattern).await?.count(&mut batch.tx).await
+        let exists = async |batch: &mut Self| {
+            batch.next.matching(&mut batch.tx, &pattern).await?.exists(&mut batch.tx).await
         };
-        Ok(self.guarded(count).await? > 0)
+        self.guarded(exists).await
     }
 
     /// Does something after the pending changes. If it fails or is cancelled, the batch is spoilt.

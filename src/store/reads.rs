@@ -26,6 +26,10 @@ impl Relation {
         sql(format!("SELECT count(*) FROM {self} r")).count(tx).await
     }
 
+    pub(crate) async fn exists(&self, tx: &mut Tx) -> Result<bool> {
+        sql(format!("SELECT EXISTS (SELECT FROM {self} r)")).value(tx).await
+    }
+
     /// The statements as ids. Arrays of them cross the wire several times faster than rows.
     pub(crate) async fn ids(&self, tx: &mut Tx) -> Result<Vec<IdQuad>> {
         let query = self.query(
