@@ -162,6 +162,8 @@ async fn inference_is_configured_and_explained() {
     configure(json!({ "catalog": { "http://e/o": "/some/file.ttl" } })).gets(403);
     assert_eq!(configure(json!({ "inference": "none" })).ok().json()["inferred"]["removed"], 1);
     assert_eq!(explain().json()["ended"]["changed_rules"], true);
+    configure(json!({ "union_default_graph": true })).ok();
+    assert_eq!(site.ask("GET /api/R").ok().json()["settings"]["union_default_graph"], true);
 }
 
 #[tokio::test(flavor = "multi_thread")]
