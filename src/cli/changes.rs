@@ -52,11 +52,10 @@ impl Showing {
 
 #[derive(Args)]
 pub(super) struct Diff {
-    /// The state to start from
-    #[arg(value_name = "REV")]
+    /// The revision to start from
     from: Revision,
-    /// The state to arrive at
-    #[arg(value_name = "REV", default_value = "head")]
+    /// The revision to arrive at
+    #[arg(default_value = "head")]
     to: Revision,
     #[command(flatten)]
     showing: Showing,

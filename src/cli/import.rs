@@ -22,7 +22,8 @@ pub(super) struct Import {
     /// The files, gzipped or not, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Add to what is there, make it equal the files, or delete all history first
+    /// `accumulate` adds to what is there, `update` also removes what the files lack, and `reinit`
+    /// deletes the branch's history first
     #[arg(long, default_value_t, value_parser = one_of(ImportMode::ALL, ImportMode::as_str))]
     mode: ImportMode,
     /// The graph to import into [default: the default graph, or the dataset for a format of quads]
@@ -99,6 +100,10 @@ impl Import {
                     .with_hint("name the files in it"))
             }
             Ok(about) => Ok(about.is_file().then_some(about.len())),
+            Err(_) if path.starts_with("http:") || path.starts_with("https:") => {
+                Err(Failure::new(Status::Refused, format!("{} is a web address", path.display()))
+                    .with_hint("download it first, so that half a file is never checked in"))
+            }
             Err(cause) => {
                 Err(Failure::new(Status::Refused, format!("{}: {cause}", path.display())))
             }

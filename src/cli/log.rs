@@ -91,7 +91,7 @@ impl Status {
 
 #[derive(Args)]
 pub(super) struct Log {
-    /// The state to start from, as --at
+    /// The state to start from; the same as --at
     #[arg(value_name = "REV", conflicts_with = "revision")]
     start: Option<Revision>,
     #[command(flatten)]

@@ -13,6 +13,7 @@ mod export;
 mod failure;
 mod fetch;
 mod graph;
+mod help;
 mod import;
 mod lifetimes;
 mod locks;
@@ -42,7 +43,7 @@ use session::{Globals, Session};
 
 /// Version control for RDF in PostgreSQL.
 #[derive(Parser)]
-#[command(name = "kcs", version, max_term_width = 100, after_help = AFTER_HELP)]
+#[command(name = "kcs", version, max_term_width = 100, after_help = help::KCS)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -50,17 +51,13 @@ struct Cli {
     globals: Globals,
 }
 
-const AFTER_HELP: &str = "\
-A revision (REV) is head, head~N, a UID, a label, or an ISO date or time, with BRANCH@ in front for \
-another branch. A term is written as in Turtle, with the stored prefixes, or as a bare absolute IRI.
-
-Exit status: 0 done, 1 refused, 2 wrong usage, 3 conflict, 4 database unavailable.";
-
 #[derive(Subcommand)]
 enum Command {
     /// Check in RDF files as one update
+    #[command(after_help = help::IMPORT)]
     Import(import::Import),
     /// Add a statement
+    #[command(after_help = help::ADD)]
     Add(write::Statement),
     /// Remove a statement
     Remove(write::Statement),
@@ -74,18 +71,22 @@ enum Command {
     /// Run a SPARQL Update as one update
     Update(sparql::Update),
     /// Run a SPARQL query on a state
+    #[command(after_help = help::QUERY)]
     Query(sparql::Query),
-    /// Write out a state
+    /// Write out a state as RDF
+    #[command(after_help = help::EXPORT)]
     Export(export::Export),
-    /// Summarise a state
+    /// Show a state's size, graphs and settings
     Status(log::Status),
     /// List updates, newest first
     Log(log::Log),
     /// Show one update with its changes
     Show(changes::Show),
     /// Compare two states
+    #[command(after_help = help::DIFF)]
     Diff(changes::Diff),
     /// List when matching statements were born and died
+    #[command(after_help = help::HISTORY)]
     History(lifetimes::History),
     /// List who added each matching statement
     Blame(lifetimes::Blame),
@@ -97,7 +98,7 @@ enum Command {
     /// Manage the dimensions along which statements vary
     #[command(subcommand)]
     Dimension(dimensions::Dimension),
-    /// Name states
+    /// Manage labels, which name states
     #[command(subcommand)]
     Label(names::Label),
     /// Describe resources, statements and versions
@@ -119,13 +120,13 @@ enum Command {
     Merge(merge::Merge),
     /// Undo an update, or bring back an earlier state, in a new update
     Revert(branches::Revert),
-    /// Remove all states before one
+    /// Remove all states before a given one
     ClearBefore(pruning::ClearBefore),
     /// Make a range of updates into one
     Aggregate(pruning::Aggregate),
     /// Remove matching statements from every state of every branch
     Erase(pruning::Erase),
-    /// Check the store's invariants
+    /// Check that the repository is sound; exit with 1 if it is not
     Verify,
     /// Write the repository with all its history to one file
     Dump(backup::Dump),
@@ -159,7 +160,8 @@ enum Command {
 ///
 /// It starts a Tokio runtime, so it is for a program's own `main`.
 pub fn main() -> ExitCode {
-    let Cli { command, globals } = Cli::parse();
+    let Cli { command, globals } =
+        Cli::try_parse().unwrap_or_else(|error| help::with_tip(error).exit());
     let run = || {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let mut session = Session::new(globals);

@@ -10,6 +10,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 
 use super::failure::Result;
 use super::fetch::Http;
+use super::help;
 use super::session::Session;
 use crate::context::{Context, Dimensions};
 use crate::time::parse_time;
@@ -19,14 +20,15 @@ use crate::{Branch, LabelName, Pattern, Prefixes, Revision, State, Statements, U
 /// For every command that changes something.
 #[derive(Args)]
 pub(super) struct Changing {
-    /// Say why
+    /// A message that says why
     #[arg(short, long, default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+    #[arg(help_heading = help::WRITE)]
     pub(super) message: String,
     /// Report what would change, and store nothing
-    #[arg(long)]
+    #[arg(long, help_heading = help::WRITE)]
     pub(super) dry_run: bool,
-    /// Fail unless the head is this state
-    #[arg(long, value_name = "UID")]
+    /// Exit with 3, and store nothing, unless the head is this state
+    #[arg(long, value_name = "UID", help_heading = help::WRITE)]
     pub(super) expect: Option<Uid>,
 }
 
@@ -43,16 +45,16 @@ pub(super) struct Updating {
     #[command(flatten)]
     pub(super) changing: Changing,
     /// File the update under this past ISO date or time, to replay a history
-    #[arg(long, value_parser = parse_time)]
+    #[arg(long, value_parser = parse_time, help_heading = help::UPDATE)]
     time: Option<DateTime<Utc>>,
     /// Label the resulting state
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help_heading = help::UPDATE)]
     pub(super) label: Option<LabelName>,
     /// Apply the update at most once, however often it is run with this key
-    #[arg(long, value_name = "KEY")]
+    #[arg(long, value_name = "KEY", help_heading = help::UPDATE)]
     idempotency_key: Option<String>,
     /// Download imported ontologies that are not on this machine
-    #[arg(long)]
+    #[arg(long, help_heading = help::UPDATE)]
     fetch_imports: bool,
 }
 
@@ -116,16 +118,17 @@ impl ContextOption {
 #[derive(Args)]
 pub(super) struct Terms {
     /// Only statements with this subject
-    #[arg(short, long, value_name = "S")]
+    #[arg(short, long, value_name = "S", help_heading = help::PATTERN)]
     subject: Option<String>,
     /// Only statements with this predicate
-    #[arg(short, long, value_name = "P")]
+    #[arg(short, long, value_name = "P", help_heading = help::PATTERN)]
     predicate: Option<String>,
     /// Only statements with this object
     #[arg(short, long, value_name = "O", allow_negative_numbers = true)]
+    #[arg(help_heading = help::PATTERN)]
     object: Option<String>,
     /// Only statements of this graph, or of `default`
-    #[arg(short, long, value_name = "IRI")]
+    #[arg(short, long, value_name = "IRI", help_heading = help::PATTERN)]
     graph: Option<String>,
 }
 

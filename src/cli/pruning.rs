@@ -43,17 +43,16 @@ impl ClearBefore {
 
 #[derive(Args)]
 pub(super) struct Aggregate {
-    /// The first update of the range
-    #[arg(value_name = "REV", required_unless_present = "older_than", requires = "last")]
+    /// The revision of the first update in the range
+    #[arg(required_unless_present = "older_than", requires = "last")]
     first: Option<Revision>,
-    /// The last update of the range
-    #[arg(value_name = "REV")]
+    /// The revision of the last
     last: Option<Revision>,
     /// The UID of the range that the result takes [default: the last]
     #[arg(long, value_name = "UID")]
     into: Option<Uid>,
     /// What to do with labels that would come to name other content [default: stop]
-    #[arg(long, value_parser = one_of(LabelFate::ALL, LabelFate::as_str))]
+    #[arg(long, value_name = "FATE", value_parser = one_of(LabelFate::ALL, LabelFate::as_str))]
     labels: Option<LabelFate>,
     /// Instead of one range, all updates between labels that are older than this, such as 90d
     #[arg(long, value_name = "AGE", value_parser = parse_age, conflicts_with_all = ["first", "into", "labels"])]

@@ -15,7 +15,7 @@ use crate::{Catalogue, Profile, Rules, Settings, json};
 
 #[derive(Args, Default, PartialEq)]
 pub(super) struct RuleOptions {
-    /// The built-in rules. This and --rules together replace all earlier rules
+    /// The built-in rules; a new repository has none. This or --rules replaces all earlier rules
     #[arg(long, value_name = "PROFILE", value_parser = one_of(Profile::ALL, Profile::as_str))]
     inference: Option<Profile>,
     /// Rules of your own, in Notation3
@@ -61,7 +61,7 @@ pub(super) struct SettingOptions {
     #[arg(long, alias = "catalogue", value_name = "FILE")]
     catalog: Vec<PathBuf>,
     #[arg(long, value_name = "IRI=LOCATION")]
-    #[arg(help = "Where one ontology is: a file, or kcs:REPO[~BRANCH][@REV]")]
+    #[arg(help = "Where one ontology is: a file, or kcs:REPO[~BRANCH][@REV]; may be repeated")]
     map: Vec<String>,
     #[arg(long, value_name = "on|off", num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     #[arg(value_parser = BoolishValueParser::new(), hide_possible_values = true)]

@@ -1,7 +1,7 @@
 //! `query` and `update`
 
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -23,16 +23,16 @@ const LARGEST: u64 = 65 << 20;
 
 #[derive(Args)]
 struct Request {
-    /// The request, or - for standard input
+    /// The SPARQL itself, or - for standard input
     #[arg(required_unless_present = "file", conflicts_with = "file")]
     text: Option<String>,
     /// Read the request from a file, or from standard input with -
     #[arg(short, long, value_name = "FILE")]
     file: Option<PathBuf>,
-    /// Give a variable a value, written as in Turtle
+    /// Give a variable a value, written as in Turtle; may be repeated
     #[arg(long, value_name = "NAME=TERM")]
     bind: Vec<String>,
-    /// Resolve relative IRIs against this one
+    /// The IRI that relative IRIs start from
     #[arg(long, value_name = "IRI", value_parser = |text: &str| NamedNode::new(text))]
     base: Option<NamedNode>,
     /// Which statements to match
@@ -55,6 +55,10 @@ struct Request {
 impl Request {
     fn read(&self) -> Result<Sparql> {
         let text = match (&self.text, &self.file) {
+            (Some(text), _) if text != "-" && Path::new(text).is_file() => {
+                return Err(Failure::new(Status::Usage, format!("{text} is a file, not SPARQL"))
+                    .with_hint("put --file in front of it"));
+            }
             (Some(text), _) if text != "-" => text.clone(),
             (_, Some(path)) if path != "-" => {
                 read(std::fs::File::open(path), &path.display().to_string())?

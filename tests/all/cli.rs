@@ -72,12 +72,21 @@ async fn refusals_name_the_cause_and_a_way_out() {
         "label add v1",
         "import missing.ttl",
         "import examples",
+        "import https://zoo.example/v1.ttl",
+        "query Cargo.toml",
         "import examples/zoo/v1.ttl --mode reinit",
         "status -r missing",
         "status -b missing",
         "status --database-url mysql://x",
     ];
     insta::assert_snapshot!(transcript(&zoo().await, &lines));
+}
+
+#[test]
+fn a_command_of_another_tool_gets_a_tip() {
+    let complaint = |command| Run::of(kcs().arg(command), b"").fails(2);
+    assert!(complaint("tag").contains("tip: 'kcs label add NAME'"));
+    assert!(complaint("improt").contains("'import'"));
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -78,11 +78,11 @@ impl Evaluating {
 #[derive(Args)]
 pub(in crate::cli) struct Serving {
     /// How long an evaluation of dynamic properties may run
-    #[arg(long, env = "KCS_EVALUATE_TIMEOUT", value_name = "SECONDS")]
+    #[arg(long, env = "KCS_EVALUATE_TIMEOUT", hide_env_values = true, value_name = "SECONDS")]
     #[arg(default_value_t = Evaluator::TIMEOUT.as_secs(), value_parser = value_parser!(u64).range(1..=3600))]
     evaluate_timeout: u64,
-    /// How much memory it may take
-    #[arg(long, env = "KCS_EVALUATE_MEMORY", value_name = "MiB")]
+    /// How much memory such an evaluation may take
+    #[arg(long, env = "KCS_EVALUATE_MEMORY", hide_env_values = true, value_name = "MiB")]
     #[arg(default_value_t = Evaluator::MEMORY >> 20, value_parser = value_parser!(u64).range(1..1 << 32))]
     evaluate_memory: u64,
     #[command(flatten)]

@@ -6,6 +6,7 @@ use clap::Args;
 use oxrdf::NamedNode;
 
 use crate::cli::failure::Result;
+use crate::cli::help;
 use crate::cli::import::parse_base;
 use crate::cli::options::{At, Explicit, one_of};
 use crate::cli::output::notify;
@@ -61,15 +62,16 @@ pub(super) async fn stored(
 pub(super) struct Files {
     /// The format of files [default: by content and extension]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(Format::ALL, Format::as_str))]
+    #[arg(help_heading = help::FILE)]
     input_format: Option<Format>,
     /// A dimension that files use and do not declare, such as 't integer' or 'ct {student, library}'
-    #[arg(long = "dimension", value_name = "DECLARATION")]
+    #[arg(long = "dimension", value_name = "DECLARATION", help_heading = help::FILE)]
     dimensions: Vec<Dimension>,
     /// The IRI that relative IRIs start from
-    #[arg(long, value_name = "IRI", value_parser = parse_base)]
+    #[arg(long, value_name = "IRI", value_parser = parse_base, help_heading = help::FILE)]
     base: Option<NamedNode>,
     /// Percent-encode what an IRI cannot hold, with a warning
-    #[arg(long)]
+    #[arg(long, help_heading = help::FILE)]
     lenient: bool,
 }
 

@@ -85,7 +85,7 @@ pub(in crate::cli) struct Entails {
     #[command(flatten)]
     context: ContextOption,
     /// Ask only about the worlds with these values
-    #[arg(long, conflicts_with = "context")]
+    #[arg(long, value_name = "DIM=VALUE,…", conflicts_with = "context")]
     world: Option<String>,
     /// The most steps of the search
     #[arg(long, value_name = "STEPS", default_value_t)]

@@ -59,7 +59,7 @@ impl Rewriting {
 pub(in crate::cli) struct Snapshot {
     /// The world, such as 't=25, ct=library'. A date or timestamp that is left out is the present,
     /// and another dimension takes any value
-    #[arg(long, default_value = "", hide_default_value = true)]
+    #[arg(long, value_name = "DIM=VALUE,…", default_value = "", hide_default_value = true)]
     world: String,
     #[command(flatten)]
     rewriting: Rewriting,

@@ -25,29 +25,34 @@ const OPEN_FILES: u64 = 16_384;
 #[derive(Args)]
 pub(in crate::cli) struct Serve {
     /// The address to listen on
-    #[arg(long, env = "KCS_BIND", default_value = "127.0.0.1:7878", value_name = "HOST:PORT")]
+    #[arg(long, env = "KCS_BIND", hide_env_values = true)]
+    #[arg(default_value = "127.0.0.1:7878", value_name = "HOST:PORT")]
     #[arg(value_parser = parse_address)]
     bind: SocketAddr,
     /// Ask for no token, and take every caller for an admin; on loopback only
     #[arg(long)]
     no_auth: bool,
     /// The URL that clients use, if they come through a proxy
-    #[arg(long, env = "KCS_PUBLIC_URL", value_name = "URL")]
+    #[arg(long, env = "KCS_PUBLIC_URL", hide_env_values = true, value_name = "URL")]
     public_url: Option<String>,
     /// The largest upload, unpacked [default: 1024]
-    #[arg(long, env = "KCS_MAX_UPLOAD", value_name = "MiB", value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, env = "KCS_MAX_UPLOAD", hide_env_values = true)]
+    #[arg(value_name = "MiB", value_parser = value_parser!(u32).range(1..))]
     max_upload: Option<u32>,
     /// How long a SPARQL query or update may run [default: 300]
-    #[arg(long, env = "KCS_QUERY_TIMEOUT", value_name = "SECONDS", value_parser = parse_seconds)]
+    #[arg(long, env = "KCS_QUERY_TIMEOUT", hide_env_values = true)]
+    #[arg(value_name = "SECONDS", value_parser = parse_seconds)]
     query_timeout: Option<Duration>,
     /// How long an RDF4J transaction may be idle [default: 60]
-    #[arg(long, env = "KCS_TRANSACTION_TIMEOUT", value_name = "SECONDS", value_parser = parse_seconds)]
+    #[arg(long, env = "KCS_TRANSACTION_TIMEOUT", hide_env_values = true)]
+    #[arg(value_name = "SECONDS", value_parser = parse_seconds)]
     transaction_timeout: Option<Duration>,
     #[command(flatten)]
     evaluations: Serving,
     /// How to write the log to standard error; KCS_LOG sets its level
     #[allow(clippy::doc_markdown)]
-    #[arg(long, env = "KCS_LOG_FORMAT", default_value = "text", value_name = "FORMAT")]
+    #[arg(long, env = "KCS_LOG_FORMAT", hide_env_values = true)]
+    #[arg(default_value = "text", value_name = "FORMAT")]
     log_format: LogFormat,
 }
 

@@ -69,7 +69,8 @@ pub(in crate::cli) enum Token {
         #[arg(value_name = "USER")]
         name: String,
         /// Say what it is for
-        #[arg(short = 'm', long, default_value = "", hide_default_value = true)]
+        #[arg(short = 'm', long, value_name = "TEXT", default_value = "")]
+        #[arg(hide_default_value = true)]
         description: String,
         /// The ISO date or time at which it stops working [default: never]
         #[arg(long, value_name = "TIME", value_parser = parse_time)]
