@@ -5,17 +5,25 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 PATH="$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin:/usr/local/sbin:/usr/sbin:/sbin"
 
 as_root() {
-    if [[ $EUID -eq 0 ]]; then "$@"; else sudo "$@"; fi
+    if [[ $EUID -eq 0 ]]; then
+        "$@"
+    elif command -v sudo >/dev/null; then
+        sudo "$@"
+    else
+        echo "There is no sudo, so run this as root:$(printf " '%s'" "$@")" >&2
+        return 1
+    fi
 }
 
 apt_install() {
-    as_root apt-get update -qq
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@"
+    as_root sh -c "apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $*"
 }
 
-# Builds kcs with the given Cargo options, and sets $kcs to the binary.
+# Builds kcs and the given Cargo targets, and sets $kcs to the binary. With an example among them,
+# the dependencies have the features that the tests need, and so one build serves every script.
+# shellcheck disable=SC2120
 build_kcs() {
-    kcs=$(cargo build --locked --bin kcs --message-format=json-render-diagnostics "$@" |
+    kcs=$(cargo build --locked --bin kcs --examples --message-format=json-render-diagnostics "$@" |
         sed -n 's/.*"executable":"\([^"]*\/kcs\)".*/\1/p')
 }
 
@@ -50,6 +58,10 @@ use_scratch_database() {
     scratch=$(mktemp -d)
     trap 'KCS_DATABASE_URL="" KCS_HOME=$scratch "$kcs" db stop >/dev/null; rm -rf "$scratch"' EXIT
     KCS_HOME=$scratch start_database
+    # Nothing here outlives a crash: the tests of durability make clusters of their own.
+    printf '%s\n' 'fsync = off' 'full_page_writes = off' 'max_connections = 400' \
+        >>"$scratch/postgres/data/postgresql.conf"
+    KCS_HOME=$scratch "$kcs" db stop >/dev/null
     KCS_DATABASE_URL=$(KCS_HOME=$scratch "$kcs" db url)
     export KCS_DATABASE_URL
 }
