@@ -110,7 +110,7 @@ impl ContextOption {
 
     pub(super) fn among(&self, dimensions: &Dimensions) -> Result<Context> {
         let Some(text) = &self.context else { return Ok(Context::EVERYWHERE) };
-        Ok(dimensions.some_worlds(text)?)
+        Ok(dimensions.nonempty_context(text)?)
     }
 }
 

@@ -57,7 +57,7 @@ impl Dimensions {
     }
 
     /// As [`Self::context`], but refuses one without a world, in which a write would do nothing.
-    pub(crate) fn some_worlds(&self, specifier: &str) -> Result<Context> {
+    pub(crate) fn nonempty_context(&self, specifier: &str) -> Result<Context> {
         let context = self.context(specifier)?;
         if context.is_empty() {
             return Err(Error::invalid(format!(

@@ -28,7 +28,7 @@ pub struct Overlap {
     /// Their objects.
     pub objects: [Term; 2],
     /// Where both hold.
-    pub worlds: Context,
+    pub context: Context,
 }
 
 impl Node {
@@ -39,7 +39,7 @@ impl Node {
         };
         Ok(Some(Overlap {
             objects: [one.clone(), other.clone()],
-            worlds: here.intersection(there)?,
+            context: here.intersection(there)?,
         }))
     }
 }

@@ -22,7 +22,7 @@ pub enum Verdict {
         /// A statement that has no counterpart, alone or with those that share its blank nodes.
         statement: Box<Quad>,
         /// Worlds throughout which it would need one. It may fail in others too.
-        worlds: Context,
+        context: Context,
     },
 }
 
@@ -32,8 +32,8 @@ impl Verdict {
         *self == Self::Holds
     }
 
-    pub(super) fn fails(statement: Quad, worlds: Context) -> Self {
-        Self::Fails { statement: Box::new(statement), worlds }
+    pub(super) fn fails(statement: Quad, context: Context) -> Self {
+        Self::Fails { statement: Box::new(statement), context }
     }
 }
 

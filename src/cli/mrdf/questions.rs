@@ -50,16 +50,16 @@ impl Answering {
         prefixes: &Prefixes,
         session: &mut Session,
     ) -> Result {
-        let Verdict::Fails { statement, worlds, .. } = verdict else {
+        let Verdict::Fails { statement, context } = verdict else {
             return self.answer(true, json!({ key: true }), &[], session);
         };
         let json = json::merged(
-            json!({ key: false, "context": worlds.to_string() }),
+            json!({ key: false, "context": context.to_string() }),
             json::Quad::of(statement),
         );
         let is_alone = !statement.subject.is_blank_node() && !statement.object.is_blank_node();
         let company = if is_alone { "" } else { ", with all that shares its blank nodes," };
-        let (statement, place) = (prefixes.show_quad(&**statement), place("throughout", worlds));
+        let (statement, place) = (prefixes.show_quad(&**statement), place("throughout", context));
         let reason = format!("{statement}{company} {fault}{place}");
         self.answer(false, json, &[reason], session)
     }
@@ -219,14 +219,14 @@ impl Deterministic {
                 prefixes.show_graph(&node.graph).map_or(String::new(), |name| format!("{name}: "));
             reasons.push(format!(
                 "{named}{subject} {predicate} is both {one} and {other}{}",
-                place("in", &overlap.worlds)
+                place("in", &overlap.context)
             ));
             overlaps.push(json!({
                 "subject": node.subject.to_string(),
                 "predicate": node.predicate.to_string(),
                 "objects": overlap.objects.map(|object| object.to_string()),
                 "graph": json::graph(&node.graph),
-                "context": overlap.worlds.to_string(),
+                "context": overlap.context.to_string(),
             }));
         }
         if let more @ 1.. = reasons.len().saturating_sub(MOST_LISTED) {

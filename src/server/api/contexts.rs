@@ -29,7 +29,7 @@ parameters! {
 /// The worlds that the request's write is for.
 pub(super) async fn context(target: &Target) -> Result<Context> {
     match target.read::<InContext>()?.context {
-        Some(specifier) => Ok(target.branch.dimensions().await?.some_worlds(&specifier)?),
+        Some(specifier) => Ok(target.branch.dimensions().await?.nonempty_context(&specifier)?),
         None => Ok(Context::EVERYWHERE),
     }
 }

@@ -61,7 +61,7 @@ impl Placed {
             graph.unwrap_or(GraphName::DefaultGraph),
         );
         let context = match &self.context {
-            Some(specifier) => dimensions.some_worlds(specifier)?.intersection(scope)?,
+            Some(specifier) => dimensions.nonempty_context(specifier)?.intersection(scope)?,
             None => scope.clone(),
         };
         Ok((quad, context))

@@ -68,7 +68,7 @@ proptest! {
         let differs = |world: &World| canonical(&holding(&one, world)) != canonical(&holding(&other, world));
         match built(&one).equivalent(&built(&other), WorkLimit::default())? {
             Verdict::Holds => prop_assert!(!worlds().iter().any(differs)),
-            Verdict::Fails { worlds: place, .. } => {
+            Verdict::Fails { context: place, .. } => {
                 prop_assert!(!place.is_empty());
                 prop_assert!(worlds().iter().filter(|world| place.holds_in(world)).all(differs));
             }
