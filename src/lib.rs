@@ -46,25 +46,7 @@
 //! The default features are `cli` for the `kcs` binary, `server` for HTTP, and `xpath` for dynamic
 //! properties in XPath. A service can switch them off.
 //!
-//! # Compatibility
-//!
-//! A program that is written against a release keeps working with every later one. That covers
-//!
-//! - the functions and types on these pages, and the crate's features;
-//! - the command's subcommands, flags, environment variables, exit statuses and `--json` fields;
-//! - the server's routes, parameters, headers, status codes and JSON fields;
-//! - the columns of the SQL views `v_*`, and the RDF [`vocabulary`].
-//!
-//! Stored repositories and dumps open in every later release, after [`Database::migrate`] if it
-//! asks for that.
-//!
-//! A release may add to any of these, so ignore the fields and variants that you do not know. It
-//! may change the wording of messages, text that is laid out for people, query plans, the tables
-//! behind the views, and trait implementations that these pages do not show.
-//!
-//! The API uses types of [`oxrdf`] 0.3, [`chrono`] 0.4, [`uuid`] 1, `sparesults` 0.3, `futures` 0.3
-//! and Tokio 1, and stays with those versions.
-
+#![doc = include_str!("../docs/compatibility.md")]
 #![warn(missing_debug_implementations, unnameable_types)]
 #![warn(clippy::exhaustive_enums, clippy::exhaustive_structs)]
 // The default build finds dead code. A smaller one also has what only the missing features use.
