@@ -2,50 +2,65 @@
 //!
 //! [`Batch`] is the only write path: every other write builds one.
 
-mod access;
-#[cfg(feature = "server")]
-mod admission;
-mod answer;
-mod apply;
-mod audiences;
-mod batch;
-mod blank_labels;
+// The handles, and how a revision finds its state.
 mod branch;
 mod branching;
-mod commit;
-mod compaction;
 mod database;
-mod diff;
 mod dimensions;
-mod dump;
-mod edits;
-mod erase;
+mod resolve;
+mod state;
+
+// Reading.
+mod answer;
+mod diff;
 mod explain;
 mod export;
 mod feed;
-mod import;
-mod import_contexts;
-mod import_walk;
-mod inference;
-mod locks;
-mod merge;
-mod meta;
-mod numbering;
-mod ontologies;
-mod options;
-mod patch;
-mod protection;
-mod pruning;
 mod query;
 mod record;
-mod replay;
-mod resolve;
+
+// The batch, and what it does before it commits.
+mod apply;
+mod batch;
+mod blank_labels;
+mod commit;
+mod options;
 #[cfg(feature = "server")]
 mod resuming;
 mod retries;
-mod state;
+
+// The writes that build a batch.
+mod edits;
+mod import;
+mod import_contexts;
+mod merge;
+mod numbering;
+mod patch;
 mod update;
 mod upload;
+
+// What is derived: inferences and imported ontologies.
+mod import_walk;
+mod inference;
+mod ontologies;
+mod replay;
+
+// What is said about statements.
+mod locks;
+mod meta;
+
+// History control and backups.
+mod compaction;
+mod dump;
+mod erase;
+mod pruning;
+
+// Who may do what.
+mod access;
+#[cfg(feature = "server")]
+mod admission;
+mod audiences;
+mod protection;
 mod users;
 mod views;
 
