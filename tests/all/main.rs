@@ -20,6 +20,8 @@ mod histories;
 mod history_control;
 mod imports;
 mod inference;
+mod kept;
+mod layers;
 mod locks;
 mod machines;
 mod merges;

@@ -5,6 +5,7 @@ mod manifest;
 mod process;
 mod rdf;
 mod repo;
+pub(crate) mod sources;
 
 pub(crate) use data::{dataset, seeds, unpack};
 pub(crate) use manifest::{Manifest, Test};
