@@ -70,9 +70,9 @@ CREATE TABLE repo.terms (
     exact    bytea,
     number   numeric
 );
-CREATE UNIQUE INDEX terms_id ON repo.terms (id);
-CREATE UNIQUE INDEX terms_hash ON repo.terms (hash);
-CREATE INDEX terms_order ON repo.terms (kind, number);
+CREATE UNIQUE INDEX terms_id ON repo.terms (id) WITH (fillfactor = 100);
+CREATE UNIQUE INDEX terms_hash ON repo.terms (hash) WITH (fillfactor = 80);
+CREATE INDEX terms_order ON repo.terms (kind, number) WITH (fillfactor = 80) WHERE kind >= 4;
 CREATE INDEX terms_floating ON repo.terms (kind)
     WHERE datatype IN ('http://www.w3.org/2001/XMLSchema#float', 'http://www.w3.org/2001/XMLSchema#double');
 -- Statistics would keep samples of the text, even after it is erased.
@@ -100,23 +100,30 @@ CREATE TABLE repo.statements (
     died      integer NOT NULL DEFAULT 2147483647,
     branch    integer NOT NULL,
     context   integer NOT NULL DEFAULT 0,
-    origin    smallint NOT NULL
-);
+    origin    smallint NOT NULL,
+    born_era  smallint NOT NULL GENERATED ALWAYS AS (sqrt(born) - 23170) STORED,
+    died_era  smallint NOT NULL GENERATED ALWAYS AS (sqrt(died) - 23170) STORED
+) WITH (autovacuum_vacuum_scale_factor = 0.02); -- The entries of ended rows soon make room for others.
 -- Changes land all over these two. Built fuller, they would soon split every page, and end half empty.
-CREATE INDEX statements_spo ON repo.statements (subject, predicate, object, died) WITH (fillfactor = 70);
-CREATE INDEX statements_ops ON repo.statements (object, predicate, subject, died) WITH (fillfactor = 70);
--- With `died` in a key, ending a row appends to a short run of entries, and rewrites no long one.
-CREATE INDEX statements_predicate ON repo.statements (predicate, died);
+CREATE INDEX statements_spo ON repo.statements (subject, predicate, object, died_era, born_era)
+    WITH (fillfactor = 74);
+CREATE INDEX statements_ops ON repo.statements (object, predicate, subject, died_era, born_era)
+    WITH (fillfactor = 76);
+CREATE INDEX statements_predicate ON repo.statements (predicate, died_era, born_era) WITH (fillfactor = 100);
 CREATE INDEX statements_graph ON repo.statements (graph) WHERE graph <> 0;
-CREATE INDEX statements_born ON repo.statements (born, died);
+-- The first update often has most of the rows, and nothing comes before it to compare it with.
+-- With `died` in the key, ending a row appends to a short run of entries, and rewrites no long one.
+CREATE INDEX statements_born ON repo.statements (born, died) WHERE born > 1;
 CREATE INDEX statements_died ON repo.statements (died) WHERE died < 2147483647;
 COMMENT ON TABLE repo.statements IS 'A row is alive in state u of its branch when born <= u < died.';
 COMMENT ON COLUMN repo.statements.graph IS 'A term, or 0 for the default graph.';
 COMMENT ON COLUMN repo.statements.died IS '2147483647 while the row is alive.';
+COMMENT ON COLUMN repo.statements.born_era IS
+    'A rough `born`. With died_era it takes 4 bytes, and lets an index pass over the rows of other states.';
 COMMENT ON COLUMN repo.statements.context IS 'The set of worlds in which it holds; 0 is all of them.';
 COMMENT ON COLUMN repo.statements.origin IS '0 explicit, 1 inferred, 2 imported.';
 
-CREATE TABLE repo.tombstones (LIKE repo.statements);
+CREATE TABLE repo.tombstones (LIKE repo.statements INCLUDING GENERATED);
 CREATE INDEX tombstones_spo ON repo.tombstones (subject, predicate, object, born);
 CREATE INDEX tombstones_died ON repo.tombstones (branch, died);
 COMMENT ON TABLE repo.tombstones IS

@@ -149,6 +149,9 @@ CROSS JOIN LATERAL (
 ) oldest
 JOIN (
     SELECT branch, born AS uid, 'add' AS action, subject, predicate, object, graph, origin, context FROM repo.statements
+    WHERE born > 1 -- as the index has it
+    UNION ALL
+    SELECT branch, 1, 'add', subject, predicate, object, graph, origin, context FROM repo.statements WHERE born = 1
     UNION ALL
     SELECT branch, died, 'remove', subject, predicate, object, graph, origin, context FROM repo.statements
     UNION ALL

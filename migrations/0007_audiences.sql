@@ -12,7 +12,7 @@ COMMENT ON TABLE repo.audience_heads IS
     'The last state whose inferences are stored. Whoever stores more holds the row.';
 COMMENT ON COLUMN repo.audience_heads.audience IS 'A hash of what is hidden.';
 
-CREATE TABLE repo.audience_statements (LIKE repo.statements, audience bigint NOT NULL);
+CREATE TABLE repo.audience_statements (LIKE repo.statements INCLUDING GENERATED, audience bigint NOT NULL);
 CREATE INDEX audience_statements_spo ON repo.audience_statements (subject, predicate, object, audience);
 CREATE INDEX audience_statements_ops ON repo.audience_statements (object, predicate, audience);
 CREATE INDEX audience_statements_predicate ON repo.audience_statements (predicate, audience);
@@ -20,7 +20,7 @@ CREATE INDEX audience_statements_born ON repo.audience_statements (born);
 CREATE INDEX audience_statements_died ON repo.audience_statements (died) WHERE died < 2147483647;
 COMMENT ON TABLE repo.audience_statements IS 'For an audience, these stand in for the inferred rows of `statements`.';
 
-CREATE TABLE repo.audience_tombstones (LIKE repo.audience_statements);
+CREATE TABLE repo.audience_tombstones (LIKE repo.audience_statements INCLUDING GENERATED);
 CREATE INDEX audience_tombstones_spo ON repo.audience_tombstones (subject, predicate, object, born);
 CREATE INDEX audience_tombstones_died ON repo.audience_tombstones (branch, died);
 

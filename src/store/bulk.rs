@@ -30,7 +30,8 @@ impl Load {
         if !is_locked || !is_possible(tx).await? {
             return tx.run("ROLLBACK TO load; RELEASE load").await.map(|()| None);
         }
-        tx.run("RELEASE load; SET LOCAL maintenance_work_mem = '256MB'").await?;
+        // Enough for two processes to sort. Longer runs are slower, since they miss the cache.
+        tx.run("RELEASE load; SET LOCAL maintenance_work_mem = '64MB'").await?;
         let term_indexes = drop_indexes(tx, "terms").await?;
         Ok(Some(Self { term_indexes, statement_indexes: drop_indexes(tx, "statements").await? }))
     }
@@ -68,12 +69,12 @@ impl Load {
     }
 }
 
-/// Returns their definitions.
+/// Returns their definitions. A hash index stays: it would be built with room for every row.
 async fn drop_indexes(tx: &mut Tx, table: &str) -> Result<Vec<String>> {
     let query =
         sql("SELECT format('DROP INDEX %s', indexrelid::regclass), pg_get_indexdef(indexrelid)
-         FROM pg_index
-         WHERE indrelid = 'repo.{table}'::regclass
+         FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_am m ON m.oid = c.relam
+         WHERE indrelid = 'repo.{table}'::regclass AND m.amname <> 'hash'
            AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)");
     let (drops, definitions): (Vec<String>, _) =
         query.with("table", table).all::<(String, String)>(tx).await?.into_iter().unzip();

@@ -63,6 +63,7 @@ fn covering(branch: &Lineage, condition: &str) -> Sql {
          WHERE g.branch = $1 AND {condition} ORDER BY a.id LIMIT 1"
     ))
     .bind(branch.id())
+    .prepared()
 }
 
 async fn refuse(tx: &mut Tx, branch: &Lineage, covering: Sql, state: String) -> Result<()> {

@@ -89,10 +89,11 @@ impl Relation {
         ))
     }
 
-    /// The rows that have one of the statements in the parameters `$1` to `$4`.
+    /// The rows that have one of the statements in the parameters `$1` to `$4`. Subqueries hide
+    /// those from the planner, so that one plan serves for all.
     pub(super) fn with_given_quads(&self) -> Self {
         self.derive(format_args!(
-            "SELECT r.* FROM unnest($1, $2, $3, $4) k (s, p, o, g), LATERAL (
+            "SELECT r.* FROM unnest((SELECT $1), (SELECT $2), (SELECT $3), (SELECT $4)) k (s, p, o, g), LATERAL (
                 SELECT * FROM {self} r WHERE (subject, predicate, object, graph) = (k.s, k.p, k.o, k.g) OFFSET 0) r"
         ))
     }

@@ -22,7 +22,8 @@ pub(crate) async fn start(
     origin: Origin,
     quads: &[IdQuad],
 ) -> Result<Vec<IdQuad>> {
-    let start = sql(include_str!("../../sql/start_rows.sql")).with("visible", next.visible());
+    let visible = next.unended().visible();
+    let start = sql(include_str!("../../sql/start_rows.sql")).with("visible", visible);
     change(tx, &start.to_string(), next, origin, quads).await
 }
 
@@ -93,7 +94,7 @@ pub(crate) async fn end(
         "UPDATE repo.statements SET died = $6
          WHERE ctid = ANY (ARRAY(SELECT place FROM {} r WHERE branch = $5))
          RETURNING subject, predicate, object, graph",
-        found(next.placed())
+        found(next.unended().placed())
     );
     let mut ended = change(tx, &own, next, origin, quads).await?;
     if next.depth() > 0 && ended.len() < quads.len() {
@@ -101,7 +102,7 @@ pub(crate) async fn end(
             "INSERT INTO repo.tombstones (subject, predicate, object, graph, context, span, origin, born, branch, died)
              SELECT subject, predicate, object, graph, context, span, origin, born, $5, $6 FROM {} r
              RETURNING subject, predicate, object, graph",
-            found(next.visible())
+            found(next.unended().visible())
         );
         ended.extend(change(tx, &inherited, next, origin, quads).await?);
     }
@@ -117,7 +118,7 @@ async fn change(
 ) -> Result<Vec<IdQuad>> {
     let mut changed = Vec::new();
     for chunk in quads.chunks(CHUNK) {
-        let query = sql(statement).bind_quads(chunk);
+        let query = sql(statement).prepared_for(chunk.len()).bind_quads(chunk);
         changed.extend(
             query.bind(next.owner()).bind(next.uid()).bind(origin).all::<IdQuad>(tx).await?,
         );

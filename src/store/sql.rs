@@ -132,6 +132,17 @@ impl Sql {
         Self { is_prepared: true, ..self }
     }
 
+    /// Keeps it prepared if it does so few look-ups that planning would be most of its cost. For
+    /// more, a plan that was made while the table was small could take for ever.
+    pub(super) fn prepared_for(mut self, look_ups: usize) -> Self {
+        if look_ups > 16 {
+            return self;
+        }
+        // A statement with the same text would get the prepared plan too.
+        self.text.push_str("\n-- for a few");
+        self.prepared()
+    }
+
     /// Runs one or more statements that have no parameters.
     pub(super) async fn run(self, tx: &mut Tx) -> Result<()> {
         tx.run(&self.text).await

@@ -62,8 +62,12 @@ pub(crate) fn rows<'a>(tx: &'a mut Tx, table: &'static str) -> BoxStream<'a, Res
 
 pub(crate) async fn insert(tx: &mut Tx, table: &str, rows: &[String]) -> Result<()> {
     let table = known(&TABLES, table)?;
+    let stored = "SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute
+         WHERE attrelid = 'repo.{table}'::regclass AND attnum > 0 AND NOT attisdropped AND attgenerated = ''";
+    let columns: String = sql(stored).with("table", table).value(tx).await?;
     let insert = format!(
-        "INSERT INTO repo.{table} OVERRIDING SYSTEM VALUE SELECT * FROM unnest($1::text[]::repo.{table}[])"
+        "INSERT INTO repo.{table} ({columns}) OVERRIDING SYSTEM VALUE
+         SELECT {columns} FROM unnest($1::text[]::repo.{table}[])"
     );
     sql(insert).bind(rows).execute(tx).await.map(drop)
 }

@@ -57,7 +57,7 @@ pub(crate) async fn clock(
 ) -> Result<(DateTime<Utc>, Option<DateTime<Utc>>)> {
     let query = sql("SELECT clock_timestamp(), (
         SELECT time FROM repo.updates WHERE branch = $1 AND uid <= $2 ORDER BY uid DESC LIMIT 1)");
-    query.bind(state.owner()).bind(state.uid()).one(tx).await
+    query.bind(state.owner()).bind(state.uid()).prepared().one(tx).await
 }
 
 /// The updates that lead to a state, newest first.

@@ -136,6 +136,12 @@ impl View {
         format!("(r.branch = {} OR NOT {ended})", self.owner())
     }
 
+    /// The state being written, without its UID. Its SQL is the same for each update of a branch,
+    /// and so can stay prepared.
+    pub(super) fn unended(&self) -> Self {
+        Self { last: Segment { through: Uid::NEVER.previous(), ..self.last }, ..self.clone() }
+    }
+
     /// The state's rows that match a pattern. In chosen worlds, a statement comes once.
     pub(crate) async fn matching(&self, tx: &mut Tx, pattern: &Pattern) -> Result<Relation> {
         // Without a subject there may be many, and a join with the tombstones repays its planning.
@@ -243,8 +249,14 @@ impl View {
         if self.uid() == Uid::ZERO {
             return Relation::void();
         }
+        // The eras are for the indexes, and tell the planner how many rows to expect. The CASE
+        // keeps it from counting the same thing twice.
+        let first = self.ancestors.first().unwrap_or(&self.last).through;
+        let eras = format!("r.born_era <= {} AND r.died_era >= {}", era(self.uid()), era(first));
         let alive = self.any_segment(|Segment { branch, through, .. }| {
-            format!("r.branch = {branch} AND r.born <= {through} AND r.died > {through}")
+            format!(
+                "r.branch = {branch} AND CASE WHEN r.born <= {through} AND r.died > {through} THEN 0 END IS NOT NULL"
+            )
         });
         let checked = self
             .tombstone()
@@ -253,7 +265,7 @@ impl View {
             (self.lens.table_with("statements", is_placed), self.worlds.condition());
         let place = if is_placed { ", ctid AS place" } else { "" };
         self.relation(format_args!(
-            "SELECT *{place} FROM {rows} r WHERE {alive} AND {in_world} AND {checked}"
+            "SELECT *{place} FROM {rows} r WHERE {alive} AND {eras} AND {in_world} AND {checked}"
         ))
     }
 
@@ -305,6 +317,11 @@ impl View {
     fn segments(&self) -> impl Iterator<Item = Segment> {
         self.ancestors.iter().copied().chain([self.last])
     }
+}
+
+/// As the schema defines it.
+fn era(uid: Uid) -> String {
+    format!("(sqrt({uid}) - 23170)::smallint")
 }
 
 fn signed(rows: impl fmt::Display, sign: i8) -> String {

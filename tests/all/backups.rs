@@ -101,7 +101,8 @@ async fn verify_names_each_broken_invariant() {
         (Invariant::Tombstones, "UPDATE repo.tombstones SET born = 2"),
         (
             Invariant::Overlaps,
-            "INSERT INTO repo.statements SELECT * FROM repo.statements WHERE born = 4",
+            "INSERT INTO repo.statements (subject, predicate, object, graph, born, died, branch, origin)
+             SELECT subject, predicate, object, graph, born, died, branch, origin FROM repo.statements WHERE born = 4",
         ),
         (Invariant::Counter, "DELETE FROM repo.gaps"),
         (Invariant::Counter, "UPDATE repo.branches SET head = head - 1 WHERE name = 'main'"),

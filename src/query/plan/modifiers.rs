@@ -163,17 +163,12 @@ impl Planner<'_> {
         let Some(mut fields): Option<Vec<(Fields, bool)>> = keys(self, &select)? else {
             return Ok(None);
         };
-        if let (Some((first, descends)), Some(length)) = (fields.first(), slice.length)
+        if let (Some((first, true)), Some(length)) = (fields.first(), slice.length)
             && first.is_certain
             && !first.is_node
             && first.known.is_none()
         {
-            select = select.shortlist(
-                first,
-                *descends,
-                slice.start.saturating_add(length),
-                self.alias(),
-            );
+            select = select.shortlist(first, slice.start.saturating_add(length), self.alias());
             let Some(again) = keys(self, &select)? else { return Ok(None) };
             fields = again;
         }

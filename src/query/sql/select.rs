@@ -8,6 +8,7 @@ use oxrdf::Variable;
 
 use super::fields::Lookups;
 use super::{Column, Fields, Shape, all, any, compare, joined, list};
+use crate::model::ValueKind;
 
 pub(crate) type Columns = IndexMap<Variable, Column>;
 
@@ -218,22 +219,25 @@ impl Select {
         Self { is_ordered: true, ..sorted }
     }
 
-    /// The rows that can be among the first few by a key. The index of values can find them.
+    /// The rows that can be among the greatest few by a key. Terms with a value sort above all
+    /// others, and an index has them in order, so the others are read only if those are too few.
     #[must_use]
-    pub(crate) fn shortlist(
-        mut self,
-        key: &Fields,
-        descends: bool,
-        length: usize,
-        alias: Alias,
-    ) -> Self {
+    pub(crate) fn shortlist(mut self, key: &Fields, length: usize, alias: Alias) -> Self {
         self.look_up(Lookups::of([key]), alias);
-        let order = list(compare::sort_keys(key, descends).iter().take(2));
-        self.subquery(
-            "",
-            &format!("\nORDER BY {order} FETCH FIRST {} ROWS WITH TIES", bigint(length)),
-            alias,
-        )
+        let (order, length) = (list(compare::sort_keys(key, true).iter().take(2)), bigint(length));
+        let greatest = |condition: String| {
+            let outputs = self.columns.values().map(|column| column.sql.clone());
+            let clauses = format!("\nORDER BY {order} FETCH FIRST {length} ROWS WITH TIES");
+            self.clone().filter(condition).text("", outputs, &clauses)
+        };
+        let are_enough = format!("(SELECT count(*) FROM {alias}) >= {length}");
+        let valued = greatest(format!("{} >= {}", key.kind, ValueKind::Boolean));
+        let any = greatest("true".to_owned());
+        let either = format!(
+            "WITH {alias} AS ({valued})\nSELECT * FROM {alias} WHERE {are_enough}\n\
+             UNION ALL SELECT * FROM ({any}) r WHERE NOT {are_enough}"
+        );
+        self.with_table(&either, alias)
     }
 
     pub(crate) fn exists(&self) -> String {
@@ -296,6 +300,11 @@ impl Select {
     fn subquery(&self, quantifier: &str, clauses: &str, alias: Alias) -> Self {
         let text =
             self.text(quantifier, self.columns.values().map(|column| column.sql.clone()), clauses);
+        self.with_table(&text, alias)
+    }
+
+    /// Its variables, taken from a statement that has a column for each.
+    fn with_table(&self, text: &str, alias: Alias) -> Self {
         let column = |(place, (variable, column)): (usize, (&Variable, &Column))| {
             (variable.clone(), column.with(format_args!("{alias}.c{place}")))
         };

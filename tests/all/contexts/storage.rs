@@ -248,7 +248,8 @@ async fn verify_finds_damage_to_contexts() {
     repo.edit_in("t in {1..5}", "", ":a a :B .").await;
     repo.edit_in("t in {3..9}", "", ":B rdfs:subClassOf :C .").await;
     let widen = "UPDATE repo.statements SET context = 0, span = '' WHERE origin = 1";
-    let double = "INSERT INTO repo.statements SELECT (jsonb_populate_record(r, '{\"context\": 0}')).*
+    let double = "INSERT INTO repo.statements (subject, predicate, object, graph, born, died, branch, origin, span)
+                  SELECT subject, predicate, object, graph, born, died, branch, origin, span
                   FROM repo.statements r WHERE born = 1; UPDATE repo.statements SET span = '' WHERE context = 0";
     for (invariant, damage) in [
         (Invariant::Contexts, "DELETE FROM repo.contexts WHERE id = 1"),

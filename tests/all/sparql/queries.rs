@@ -164,3 +164,15 @@ async fn numbers_with_many_digits_have_values() {
         assert_eq!(rows(&head, &query).await, [format!("\"{value}\"")], "{expression}");
     }
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_greatest_few_include_terms_without_a_value_when_those_with_one_run_out() {
+    let repo = Repo::new().await;
+    repo.update(r#":a :v 1, 10, 2, "text", :b ."#).await;
+    let state = repo.state("head").await;
+    let descending = ["10", "2", "1", r#""text""#, ":b"];
+    for limit in 0..=5 {
+        let query = format!("SELECT ?v {{ :a :v ?v }} ORDER BY DESC(?v) LIMIT {limit}");
+        assert_eq!(rows(&state, &query).await, descending[..limit]);
+    }
+}
