@@ -57,6 +57,11 @@ impl Format {
         }
     }
 
+    /// Whether it has a line for each statement, and nothing else.
+    pub(crate) fn is_in_lines(self) -> bool {
+        matches!(self, Self::NQuads | Self::NTriples)
+    }
+
     /// The syntax of plain RDF that it is, or extends.
     pub(super) fn syntax(self) -> RdfFormat {
         match self {

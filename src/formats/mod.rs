@@ -12,6 +12,7 @@ mod lenient;
 pub(crate) mod lexicon;
 pub(crate) mod multi;
 pub(crate) mod patch;
+pub(crate) mod plain;
 mod read;
 mod repair;
 mod results;

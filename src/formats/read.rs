@@ -11,6 +11,7 @@ use super::decode::Text;
 use super::jsonld::JsonLd;
 use super::lenient::RepairedTurtle;
 use super::multi::{Declarations, Folding, Markers, Mxml, Places, PlainTriples, Position, Tracked};
+use super::plain::Sieve;
 use super::repair::{BASE_HINT, Checker, LENIENT_HINT, Repairs};
 use super::xml_input::PlainXml;
 use super::xml_rdf::{NO_LANGUAGE, RdfXml};
@@ -28,6 +29,8 @@ pub(crate) struct ReadOptions {
     pub(crate) base: Option<NamedNode>,
     /// Whether to repair bad IRIs rather than refuse them.
     pub(crate) lenient: bool,
+    /// Whether the statements may come in another order than the document's, which is faster.
+    pub(crate) in_any_order: bool,
 }
 
 /// What a document holds besides its statements.
@@ -65,8 +68,8 @@ pub(crate) fn read_in_contexts(
 ) -> Result<Document> {
     let name = source.name.clone();
     let shared = RefCell::new(std::mem::take(declarations));
-    let reading =
-        Reading { options, sink: &mut sink, markers: None, document: Document::default() };
+    let sink = RefCell::<Sink<'_>>::new(&mut sink);
+    let reading = Reading { options, sink: &sink, markers: None, document: Document::default() };
     let document = reading.run(source, &shared);
     *declarations = shared.into_inner();
     let mut document = document.map_err(|error| error.in_file(&name))?;
@@ -76,16 +79,18 @@ pub(crate) fn read_in_contexts(
     Ok(document)
 }
 
+type Sink<'a> = &'a mut dyn FnMut(Quad, Context) -> Result<()>;
+
 /// The sink and the text are trait objects, or all parsers would be compiled for each pair of them.
-struct Reading<'a> {
+struct Reading<'a, 's> {
     options: &'a ReadOptions,
-    sink: &'a mut dyn FnMut(Quad, Context) -> Result<()>,
+    sink: &'a RefCell<Sink<'s>>,
     /// Set if the format holds contexts.
     markers: Option<Rc<Markers<'a>>>,
     document: Document,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> Reading<'a, '_> {
     fn run(mut self, source: Source, declarations: &'a RefCell<Declarations>) -> Result<Document> {
         let mut text = Text::new(source.bytes, source.encoding)?;
         let found = sniff::recognise(text.start(), &source.name, source.format)?;
@@ -123,6 +128,22 @@ impl<'a> Reading<'a> {
                     .is_unchecked
                     .then_some(Checker { repairs: repairs.as_deref_mut(), culprit: None });
                 self.parse(survey.syntax, checker, &mut json.reader()?)?;
+            }
+            (syntax @ (RdfFormat::NTriples | RdfFormat::NQuads), None)
+                if self.options.in_any_order && lenient.is_none() =>
+            {
+                let sink = self.sink;
+                let mut has_graphs = false;
+                let take = |quad: Quad| {
+                    has_graphs |= !quad.graph_name.is_default_graph();
+                    sink.borrow_mut()(quad, Context::EVERYWHERE)
+                };
+                self.parse(
+                    syntax,
+                    None,
+                    &mut Sieve::new(&mut text, syntax == RdfFormat::NQuads, take),
+                )?;
+                self.document.is_dataset |= has_graphs;
             }
             (syntax, None) => self.parse_turtle(syntax, lenient, &mut text)?,
             (syntax, Some(markers)) => {
@@ -178,8 +199,8 @@ impl<'a> Reading<'a> {
             }
             self.document.is_dataset |= !quad.graph_name.is_default_graph();
             match &self.markers {
-                Some(markers) => folding.push(quad, markers, &mut self.sink)?,
-                None => (self.sink)(quad, Context::EVERYWHERE)?,
+                Some(markers) => folding.push(quad, markers, &mut *self.sink.borrow_mut())?,
+                None => self.sink.borrow_mut()(quad, Context::EVERYWHERE)?,
             }
         }
     }

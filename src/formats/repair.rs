@@ -99,6 +99,9 @@ impl Checker<'_> {
     }
 
     fn iri(&mut self, iri: NamedNode) -> Result<NamedNode> {
+        if super::plain::is_surely_iri(iri.as_str()) {
+            return Ok(iri);
+        }
         let Err(cause) = oxiri::Iri::parse(iri.as_str()) else { return Ok(iri) };
         let (text, shown) = (iri.as_str(), excerpt(iri.as_str()));
         if let Some(repairs) = &mut self.repairs

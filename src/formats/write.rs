@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use async_stream::try_stream;
 use futures_util::stream::BoxStream;
-use oxrdf::{Quad, QuadRef};
+use oxrdf::{GraphNameRef, Quad, QuadRef};
 use oxrdfio::{RdfSerializer, WriterQuadSerializer};
 
 use super::xml_output::XmlWriter;
-use super::{Format, PIECE};
+use super::{Format, PIECE, plain};
 use crate::model::Prefixes;
 use crate::{Error, Result};
 
@@ -40,12 +40,16 @@ pub(crate) struct Writer {
 }
 
 enum Inner {
+    Lines,
     Xml(XmlWriter),
     Other(Box<WriterQuadSerializer<Pipe>>, Pipe),
 }
 
 impl Writer {
     pub(crate) fn start(format: Format, prefixes: &Prefixes, out: &mut String) -> Result<Self> {
+        if format.is_in_lines() {
+            return Ok(Self { format, inner: Inner::Lines });
+        }
         if matches!(format, Format::RdfXml | Format::Mxml) {
             return Ok(Self { format, inner: Inner::Xml(XmlWriter::start(prefixes, out)) });
         }
@@ -64,6 +68,15 @@ impl Writer {
 
     pub(crate) fn write(&mut self, quad: QuadRef<'_>, out: &mut String) -> Result<()> {
         match &mut self.inner {
+            Inner::Lines => {
+                let graph_name = if self.format.holds_graphs() {
+                    quad.graph_name
+                } else {
+                    GraphNameRef::DefaultGraph
+                };
+                plain::write_line(QuadRef { graph_name, ..quad }, out);
+                Ok(())
+            }
             Inner::Xml(writer) => writer.write(quad.into(), None, out),
             Inner::Other(serializer, pipe) => {
                 if self.format.holds_graphs() {
@@ -78,6 +91,7 @@ impl Writer {
 
     pub(crate) fn finish(self, out: &mut String) -> Result<()> {
         match self.inner {
+            Inner::Lines => {}
             Inner::Xml(writer) => writer.finish(out),
             Inner::Other(serializer, pipe) => {
                 serializer.finish()?;

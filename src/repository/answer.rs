@@ -7,11 +7,11 @@ use std::task::{Context, Poll};
 
 use async_stream::try_stream;
 use futures_util::{StreamExt, TryStreamExt, future, stream};
-use oxrdf::{GraphNameRef, Triple, Variable};
+use oxrdf::{GraphName, Triple, Variable};
 use sparesults::QuerySolution;
 
 use super::Stream;
-use crate::formats::{PIECE, ResultFormat, ResultWriter, Writer};
+use crate::formats::{PIECE, ResultFormat, ResultWriter, document};
 use crate::model::Prefixes;
 use crate::query::Form;
 use crate::store::solutions::Row;
@@ -92,18 +92,10 @@ impl Answer {
         let prefixes = prefixes.clone();
         match (self, format.syntax()) {
             (Self::Boolean(value), _) => stream::iter([format.boolean(value)]).boxed(),
-            (Self::Triples(triples), Some(syntax)) => Box::pin(try_stream! {
-                let mut piece = String::new();
-                let mut writer = Writer::start(syntax, &prefixes, &mut piece)?;
-                for await triple in triples {
-                    writer.write(triple?.as_ref().in_graph(GraphNameRef::DefaultGraph), &mut piece)?;
-                    if piece.len() >= PIECE {
-                        yield std::mem::take(&mut piece);
-                    }
-                }
-                writer.finish(&mut piece)?;
-                yield piece;
-            }),
+            (Self::Triples(triples), Some(syntax)) => {
+                let quads = triples.map_ok(|triple| triple.in_graph(GraphName::DefaultGraph));
+                document(quads.boxed(), syntax, prefixes)
+            }
             (answer, _) => Box::pin(try_stream! {
                 let Solutions { variables, rows } = answer.solutions()?;
                 let (mut writer, mut piece) = (ResultWriter::start(format, &variables, &prefixes)?, String::new());

@@ -8,9 +8,9 @@ use super::{State, Stream};
 use crate::Result;
 use crate::context::{Context, Dimension, Dimensions, World};
 use crate::formats::multi::{ContextWriter, flattened};
-use crate::formats::{Format, Notation, PIECE, Writer};
+use crate::formats::{Notation, PIECE, Writer, document};
 use crate::model::{Pattern, Prefixes};
-use crate::store::{dimensions, prefixes};
+use crate::store::{Scan, dimensions, prefixes};
 
 /// What to export, and how.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +47,7 @@ impl Export {
     }
 
     fn is_sorted(&self) -> bool {
-        self.sorted || !matches!(self.notation.format, Format::NQuads | Format::NTriples)
+        self.sorted || !self.notation.format.is_in_lines()
     }
 }
 
@@ -65,8 +65,10 @@ impl State {
     pub fn export(&self, export: Export) -> Stream<'static, String> {
         if export.notation.holds_contexts() && !is_of_history(&export.pattern) {
             self.export_contexts(export)
-        } else {
+        } else if export.is_sorted() || is_of_history(&export.pattern) {
             self.export_plain(export)
+        } else {
+            self.export_lines(export)
         }
     }
 
@@ -88,15 +90,26 @@ impl State {
     fn export_plain(&self, export: Export) -> Stream<'static, String> {
         let this = self.clone();
         Box::pin(try_stream! {
-            let mut piece = String::new();
-            let mut writer = Writer::start(export.notation.format, &this.prefixes().await?, &mut piece)?;
-            for await quad in this.quads(export.pattern(), export.is_sorted()) {
-                writer.write(quad?.as_ref(), &mut piece)?;
+            let quads = this.quads(export.pattern(), export.is_sorted());
+            for await piece in document(quads, export.notation.format, this.prefixes().await?) {
+                yield piece?;
+            }
+        })
+    }
+
+    /// Without an order to keep, this is twice as fast.
+    fn export_lines(&self, export: Export) -> Stream<'static, String> {
+        let this = self.clone();
+        Box::pin(try_stream! {
+            let (mut tx, state) = this.read().await?;
+            let rows = state.view().matching(&mut tx, &export.pattern()).await?;
+            let (mut scan, mut piece) = (Scan::open(&mut tx, &rows).await?, String::new());
+            let mut writer = Writer::start(export.notation.format, &Prefixes::default(), &mut piece)?;
+            while scan.advance(&mut tx, |quad| writer.write(quad, &mut piece)).await? {
                 if piece.len() >= PIECE {
                     yield std::mem::take(&mut piece);
                 }
             }
-            writer.finish(&mut piece)?;
             yield piece;
         })
     }

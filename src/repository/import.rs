@@ -56,7 +56,7 @@ impl Import {
             sources: sources.into_iter().collect(),
             mode: ImportMode::default(),
             graph: None,
-            reading: ReadOptions::default(),
+            reading: ReadOptions { in_any_order: true, ..ReadOptions::default() },
             allow_empty: false,
             scope: Context::EVERYWHERE,
             is_reified: false,

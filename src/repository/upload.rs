@@ -7,7 +7,6 @@ use oxrdf::{GraphName, GraphNameRef, NamedNodeRef, Quad, QuadRef};
 
 use super::import::{Import, ImportMode};
 use super::import_walk::OWL_IMPORTS;
-use super::numbering::Numbering;
 use super::ontologies::imports_are_off;
 use crate::context::{Context, Dimension, Dimensions, unite_sorted};
 use crate::error::excerpt;
@@ -151,7 +150,7 @@ impl Upload {
     ) -> Result<()> {
         let name = source.name().to_owned();
         let (mut statements, mut left_out) = (0_u64, 0_u64);
-        let document = Numbering::new(self, graph).run_beside(|feed| {
+        let document = self.number(graph, |feed| {
             let sink = |quad: Quad, context: Context| {
                 check_graph(&quad.graph_name, import.graph.as_ref())?;
                 let context = context.intersection(&import.scope)?;

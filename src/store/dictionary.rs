@@ -43,7 +43,7 @@ impl Mapping {
 
 pub(crate) async fn find(tx: &mut Tx, term: TermRef<'_>) -> Result<Option<TermId>> {
     let query = sql("SELECT id FROM repo.terms WHERE hash = $1").bind(Record::from(term).hash());
-    Ok(query.values(tx).await?.pop())
+    Ok(query.prepared().values(tx).await?.pop())
 }
 
 /// The id of each of a few terms, if it has one.
@@ -58,7 +58,7 @@ pub(crate) async fn find_all(tx: &mut Tx, terms: &[Term]) -> Result<Vec<Option<T
 pub(crate) async fn has_durations(tx: &mut Tx) -> Result<bool> {
     let query =
         format!("SELECT min(kind) = {0} FROM repo.terms WHERE kind >= {0}", ValueKind::Duration);
-    Ok(sql(query).value::<Option<bool>>(tx).await? == Some(true))
+    Ok(sql(query).prepared().value::<Option<bool>>(tx).await? == Some(true))
 }
 
 /// Whether there are floating-point numbers, whose sums are rounded.
@@ -68,7 +68,7 @@ pub(crate) async fn has_floats(tx: &mut Tx) -> Result<bool> {
         xsd::FLOAT.as_str(),
         xsd::DOUBLE.as_str()
     );
-    sql(query).value(tx).await
+    sql(query).prepared().value(tx).await
 }
 
 async fn look_up(tx: &mut Tx, terms: &TermSet) -> Result<Mapping> {
@@ -76,10 +76,13 @@ async fn look_up(tx: &mut Tx, terms: &TermSet) -> Result<Mapping> {
     mapping.0[0] = Some(TermId::DEFAULT_GRAPH);
     if terms.len() > CHUNK && terms.len() as u64 > estimated_rows(tx, "terms").await? / 10 {
         // Reading the whole dictionary is cheaper than so many probes.
-        let query = sql("SELECT array_agg(hash), array_agg(id) FROM repo.terms GROUP BY id >> 14");
-        let mut batches = query.stream::<(Vec<Uuid>, Vec<TermId>)>(tx);
-        while let Some((hashes, ids)) = batches.try_next().await? {
-            mapping.note(hashes.into_iter().zip(ids), terms.ids());
+        let query = "SELECT string_agg(uuid_send(hash) || int4send(id), '') FROM repo.terms GROUP BY id >> 14";
+        let mut packs = sql(query).stream::<(Vec<u8>,)>(tx);
+        while let Some((bytes,)) = packs.try_next().await? {
+            let entry = |&[hash @ .., a, b, c, d]: &[u8; 20]| {
+                (Uuid::from_bytes(hash), TermId(i32::from_be_bytes([a, b, c, d])))
+            };
+            mapping.note(bytes.as_chunks().0.iter().map(entry), terms.ids());
         }
         return Ok(mapping);
     }
@@ -126,9 +129,9 @@ async fn resolve(
     provisional: &FxHashMap<Uuid, TermId>,
     mapping: &mut Mapping,
 ) -> Result<()> {
-    let query = sql("SELECT given.hash, t.id FROM unnest($1) AS given (hash),
+    let query = sql("SELECT given.hash, t.id FROM unnest((SELECT $1)) AS given (hash),
                      LATERAL (SELECT id FROM repo.terms WHERE hash = given.hash OFFSET 0) t");
-    mapping.note(query.bind(hashes).all(tx).await?, provisional);
+    mapping.note(query.prepared_for(hashes.len()).bind(hashes).all(tx).await?, provisional);
     Ok(())
 }
 

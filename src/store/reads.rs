@@ -21,6 +21,19 @@ pub(super) const BY_PROPERTY: &str =
 pub(super) const BY_OBJECT: &str =
     "o.value, q.object / 1073741824, q.object < 0, o.datatype, o.language, o.exact";
 
+/// The statements of `{rows}`, many to a value, which is twice as fast as a row for each.
+pub(super) const PACKED: &str = "
+    SELECT string_agg(int8send(subject::bigint << 32 | predicate)
+                      || int8send(object::bigint << 32 | (graph & 4294967295)), '')
+    FROM {rows} r GROUP BY subject >> 13";
+
+/// The statements in one value of [`PACKED`].
+pub(super) fn unpack(bytes: &[u8]) -> impl Iterator<Item = IdQuad> {
+    let (ids, _) = bytes.as_chunks();
+    let (quads, _) = ids.as_chunks();
+    quads.iter().map(|ids: &[_; 4]| ids.map(|id| TermId(i32::from_be_bytes(id))).into())
+}
+
 impl Relation {
     pub(crate) async fn count(&self, tx: &mut Tx) -> Result<u64> {
         sql(format!("SELECT count(*) FROM {self} r")).count(tx).await
@@ -30,17 +43,13 @@ impl Relation {
         sql(format!("SELECT EXISTS (SELECT FROM {self} r)")).value(tx).await
     }
 
-    /// The statements as ids. Arrays of them cross the wire several times faster than rows.
+    /// The statements as ids.
     pub(crate) async fn ids(&self, tx: &mut Tx) -> Result<Vec<IdQuad>> {
-        let query = self.query(
-            "SELECT array_agg(subject), array_agg(predicate), array_agg(object), array_agg(graph)
-             FROM {rows} r GROUP BY subject >> 13",
-        );
-        let batch = |(s, p, o, g): (Vec<TermId>, Vec<_>, Vec<_>, Vec<_>)| {
-            let columns = s.into_iter().zip(p).zip(o).zip(g);
-            columns.map(|(((s, p), o), g)| IdQuad::from([s, p, o, g])).collect::<Vec<_>>()
-        };
-        query.stream(tx).map_ok(batch).try_concat().await
+        let (mut packs, mut quads) = (self.query(PACKED).stream::<(Vec<u8>,)>(tx), Vec::new());
+        while let Some((bytes,)) = packs.try_next().await? {
+            quads.extend(unpack(&bytes));
+        }
+        Ok(quads)
     }
 
     /// The rows as ids, with their contexts.

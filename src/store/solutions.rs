@@ -106,7 +106,9 @@ impl FromRow<'_, PgRow> for Spelled {
         let term = |index| {
             let spelling = row.try_get_unchecked::<Option<&str>, _>(index)?;
             let damaged = || sqlx::Error::Decode("a term is damaged".into());
-            spelling.map(|spelling| Record::term(spelling).ok_or_else(damaged)).transpose()
+            spelling
+                .map(|spelling| Record::term(spelling).map(Term::from).ok_or_else(damaged))
+                .transpose()
         };
         (0..row.len()).map(term).collect::<sqlx::Result<_>>().map(Self)
     }

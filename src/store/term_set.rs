@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::collections::hash_map::Entry;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::ops::Range;
 
-use oxrdf::{BlankNode, GraphNameRef, Literal, NamedNode, QuadRef, Term, TermRef};
+use oxrdf::{BlankNodeRef, GraphNameRef, LiteralRef, NamedNodeRef, QuadRef, TermRef};
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
@@ -33,28 +34,22 @@ impl<'a> From<TermRef<'a>> for Record<'a> {
 }
 
 impl Record<'_> {
-    /// The dictionary's key. The schema documents the recipe, so SQL can follow it too.
-    pub(super) fn hash(&self) -> Uuid {
-        let mut hasher = Sha256::new_with_prefix([self.tag()]);
-        for part in [&*self.datatype, " ", &self.language, " ", &self.value] {
-            hasher.update(part);
-        }
-        let digest = hasher.finalize();
-        Uuid::from_bytes(std::array::from_fn(|index| digest[index]))
+    /// The term that has this [`spelling`](Self::spelling).
+    pub(super) fn term(spelling: &str) -> Option<TermRef<'_>> {
+        let (datatype, rest) = spelling.get(1..)?.split_once(' ')?;
+        let (language, value) = rest.split_once(' ')?;
+        Some(match (kind_of(spelling), datatype, language) {
+            (TermKind::Blank, ..) => BlankNodeRef::new_unchecked(value).into(),
+            (TermKind::Iri, ..) => NamedNodeRef::new_unchecked(value).into(),
+            (_, "", "") => LiteralRef::new_simple_literal(value).into(),
+            (_, "", _) => LiteralRef::new_language_tagged_literal_unchecked(value, language).into(),
+            _ => LiteralRef::new_typed_literal(value, NamedNodeRef::new_unchecked(datatype)).into(),
+        })
     }
 
-    /// The term that is spelled so for its hash.
-    pub(super) fn term(spelling: &str) -> Option<Term> {
-        let (tag, rest) = spelling.split_at_checked(1)?;
-        let (datatype, rest) = rest.split_once(' ')?;
-        let (language, value) = rest.split_once(' ')?;
-        Some(match (tag, datatype, language) {
-            ("b", ..) => BlankNode::new_unchecked(value).into(),
-            ("i", ..) => NamedNode::new_unchecked(value).into(),
-            (_, "", "") => Literal::new_simple_literal(value).into(),
-            (_, "", _) => Literal::new_language_tagged_literal_unchecked(value, language).into(),
-            _ => Literal::new_typed_literal(value, NamedNode::new_unchecked(datatype)).into(),
-        })
+    /// The dictionary's key. The schema documents the recipe, so SQL can follow it too.
+    pub(super) fn hash(&self) -> Uuid {
+        hash(&self.spelling())
     }
 
     pub(super) fn meaning(&self) -> Value {
@@ -83,39 +78,64 @@ impl Record<'_> {
         Some(&*self.language).filter(|text| !text.is_empty())
     }
 
-    fn tag(&self) -> u8 {
-        match self.kind {
-            TermKind::Blank => b'b',
-            TermKind::Iri => b'i',
-            TermKind::Literal => b'l',
-        }
+    fn spelling(&self) -> [&str; 6] {
+        let tag = match self.kind {
+            TermKind::Blank => "b",
+            TermKind::Iri => "i",
+            TermKind::Literal => "l",
+        };
+        [tag, &self.datatype, " ", &self.language, " ", &self.value]
     }
 
-    fn write(&self, spool: &mut impl Write) -> io::Result<()> {
-        spool.write_all(&[self.tag()])?;
-        for part in [&self.value, &self.datatype, &self.language] {
-            spool.write_all(&part.len().to_ne_bytes())?;
-            spool.write_all(part.as_bytes())?;
-        }
-        Ok(())
+    fn read(spool: &mut impl Read, buffer: &mut Vec<u8>) -> io::Result<Record<'static>> {
+        let mut length = [0; size_of::<usize>()];
+        spool.read_exact(&mut length)?;
+        buffer.resize(usize::from_ne_bytes(length), 0);
+        spool.read_exact(buffer)?;
+        let record = str::from_utf8(buffer).ok().and_then(Record::term).map(Record::from);
+        let Record { kind, value, datatype, language } =
+            record.ok_or(io::ErrorKind::InvalidData)?;
+        let [value, datatype, language] =
+            [value, datatype, language].map(|it| it.into_owned().into());
+        Ok(Record { kind, value, datatype, language })
+    }
+}
+
+fn kind_of(spelling: &str) -> TermKind {
+    match spelling.bytes().next() {
+        Some(b'b') => TermKind::Blank,
+        Some(b'i') => TermKind::Iri,
+        _ => TermKind::Literal,
+    }
+}
+
+fn hash(spelling: &[&str]) -> Uuid {
+    let digest = spelling.iter().fold(Sha256::new(), Sha256::chain_update).finalize();
+    Uuid::from_bytes(std::array::from_fn(|index| digest[index]))
+}
+
+/// Terms in one piece of memory, for a [`TermSet`] on another thread.
+#[derive(Default)]
+pub(crate) struct Spellings {
+    text: String,
+    places: Vec<Range<usize>>,
+}
+
+impl Spellings {
+    /// Returns an id whose serial number is the term's place here.
+    pub(crate) fn push(&mut self, term: TermRef<'_>) -> TermId {
+        let (record, start) = (Record::from(term), self.text.len());
+        self.text.extend(record.spelling());
+        self.places.push(start..self.text.len());
+        TermId::new(record.kind, i32::try_from(self.places.len()).unwrap_or_default())
     }
 
-    fn read(spool: &mut impl Read) -> io::Result<Self> {
-        let mut tag = [0];
-        spool.read_exact(&mut tag)?;
-        let mut part = || {
-            let mut length = [0; size_of::<usize>()];
-            spool.read_exact(&mut length)?;
-            let mut bytes = vec![0; usize::from_ne_bytes(length)];
-            spool.read_exact(&mut bytes)?;
-            String::from_utf8(bytes).map(Cow::Owned).map_err(io::Error::other)
-        };
-        let kind = match &tag {
-            b"b" => TermKind::Blank,
-            b"i" => TermKind::Iri,
-            _ => TermKind::Literal,
-        };
-        Ok(Self { kind, value: part()?, datatype: part()?, language: part()? })
+    pub(crate) fn size(&self) -> usize {
+        self.text.len()
+    }
+
+    fn iter(&self) -> impl Iterator<Item = &str> {
+        self.places.iter().map(|place| &self.text[place.clone()])
     }
 }
 
@@ -134,15 +154,34 @@ impl Default for TermSet {
 impl TermSet {
     pub(crate) fn term<'a>(&mut self, term: impl Into<TermRef<'a>>) -> Result<TermId> {
         let record = Record::from(term.into());
+        self.insert(record.hash(), &record.spelling())
+    }
+
+    /// The id of each of many terms.
+    pub(crate) fn all(&mut self, terms: &Spellings) -> Result<Vec<TermId>> {
+        let hashes: Vec<_> = terms.iter().map(|spelling| hash(&[spelling])).collect();
+        // In a loop of their own, the look-ups wait for memory together and not in turn.
+        let known: Vec<_> = hashes.iter().map(|hash| self.ids.get(hash).copied()).collect();
+        let id = |((spelling, hash), known): (_, Option<_>)| {
+            known.map_or_else(|| self.insert(hash, &[spelling]), Ok)
+        };
+        terms.iter().zip(hashes).zip(known).map(id).collect()
+    }
+
+    fn insert(&mut self, hash: Uuid, spelling: &[&str]) -> Result<TermId> {
         let serial = i32::try_from(self.ids.len() + 1).unwrap_or(i32::MAX);
-        match self.ids.entry(record.hash()) {
+        match self.ids.entry(hash) {
             Entry::Occupied(known) => Ok(*known.get()),
             Entry::Vacant(_) if serial >= TermId::LITERALS => {
                 Err(Error::limit("there are too many terms"))
             }
             Entry::Vacant(new) => {
-                record.write(&mut self.spool).map_err(spool_error)?;
-                Ok(*new.insert(TermId::new(record.kind, serial)))
+                let length = spelling.iter().map(|part| part.len()).sum::<usize>().to_ne_bytes();
+                let parts = spelling.iter().map(|part| part.as_bytes());
+                for part in std::iter::once(length.as_slice()).chain(parts) {
+                    self.spool.write_all(part).map_err(spool_error)?;
+                }
+                Ok(*new.insert(TermId::new(kind_of(spelling[0]), serial)))
             }
         }
     }
@@ -184,9 +223,9 @@ impl TermSet {
         let mut file =
             self.spool.into_inner().map_err(|failed| spool_error(failed.into_error()))?;
         file.rewind().map_err(spool_error)?;
-        let mut spool = BufReader::new(file);
+        let (mut spool, mut buffer) = (BufReader::new(file), Vec::new());
         Ok((1..).take(count).map(move |serial| {
-            let record = Record::read(&mut spool).map_err(spool_error)?;
+            let record = Record::read(&mut spool, &mut buffer).map_err(spool_error)?;
             Ok((TermId::new(record.kind, serial), record))
         }))
     }

@@ -130,3 +130,28 @@ async fn another_parser_reads_our_rdf_xml() {
         "rio_xml",
     );
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_export_of_many_pages_has_each_statement_once() {
+    let repo = Repo::new().await;
+    let line = |n: usize| {
+        let object = match n % 3000 {
+            0 => format!("\"{}{n}\"@en", "long ".repeat(1000)),
+            1 => format!("\"nul\\u0000{n}\""),
+            place if place % 2 == 0 => format!("\"{n}\"^^<http://e/type>"),
+            _ => format!("<http://e/{}>", n * 7919 % 20_011),
+        };
+        let graph = if n.is_multiple_of(5) { "<http://e/g> " } else { "" };
+        format!("<http://e/{}> <http://e/p{}> {object} {graph}.\n", n / 2, n % 2)
+    };
+    let mut lines: Vec<_> = (0..20_000).map(line).collect();
+    let import = Import::new([Source::bytes("many.nq", lines.concat())]);
+    repo.import(import, tester()).await.unwrap();
+    repo.edit("", ":later :p 1 .").await;
+
+    let document = text(repo.state("1").await.export(Export::new(Format::NQuads))).await;
+    let mut exported: Vec<_> = document.split_inclusive('\n').collect();
+    exported.sort_unstable();
+    lines.sort_unstable();
+    assert!(exported == lines);
+}

@@ -1,6 +1,7 @@
 //! From text to algebra: limits, stored prefixes, our additions to SPARQL Update, and errors that
 //! name the place. The grammar is `spargebra`'s.
 
+mod data;
 mod guard;
 mod lexer;
 mod split;
@@ -78,6 +79,9 @@ impl Unit {
     }
 
     pub(crate) fn update(&self) -> Result<Update> {
+        if let Some(operation) = data::read(&self.text).filter(|_| self.base.is_none()) {
+            return Ok(Update { base_iri: None, operations: vec![operation] });
+        }
         self.parser()?.parse_update(&self.text).map_err(|cause| {
             let error = self.explain(&cause);
             if self.is_query() { error.with_hint("this is a query, not an update") } else { error }

@@ -1,0 +1,170 @@
+//! Reading many statements. Their ids and their terms come apart, and most terms only once and in
+//! order, which is far less work than a join that spells every statement out.
+
+use std::ops::Range;
+use std::vec;
+
+use futures_util::future::join;
+use oxrdf::{GraphNameRef, NamedOrBlankNodeRef, QuadRef, TermRef};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Relation;
+use super::dictionary::Terms;
+use super::reads::{PACKED, unpack};
+use super::sql::{Tx, sql};
+use super::term_set::Record;
+use crate::Result;
+use crate::model::{IdQuad, TermId};
+
+/// For how many statements terms are fetched at a time.
+const PAGE: usize = 8192;
+
+/// How many neighbouring ids make a block. To fetch one whole costs as much as a few dozen look-ups.
+const BLOCK: i32 = 256;
+
+/// A page fetches a block for every so many of its statements, and its other terms one by one.
+const STATEMENTS_A_BLOCK: usize = 32;
+
+/// Blocks are fetched until they take about this many bytes.
+const MOST_KEPT: usize = 384 << 20;
+
+/// The statements of a relation, in no order. A transaction can have one.
+#[derive(Default)]
+pub(crate) struct Scan {
+    fetched: vec::IntoIter<IdQuad>,
+    /// The statements whose terms are at hand.
+    page: Vec<IdQuad>,
+    /// The blocks whose terms are `kept`.
+    blocks: FxHashSet<i32>,
+    kept: Texts,
+    /// The page's other terms.
+    passing: Texts,
+    /// The statements with a term that `page_terms.sql` leaves out.
+    unusual: Vec<IdQuad>,
+}
+
+impl Scan {
+    pub(crate) async fn open(tx: &mut Tx, rows: &Relation) -> Result<Self> {
+        let select = rows.query(PACKED);
+        let declare = format!("DECLARE scan NO SCROLL CURSOR FOR {select}");
+        tx.run(&format!("SET LOCAL cursor_tuple_fraction = 1; {declare}")).await?;
+        Ok(Self::default())
+    }
+
+    /// Hands some more statements to `sink`, and tells whether there may be others.
+    pub(crate) async fn advance(
+        &mut self,
+        tx: &mut Tx,
+        mut sink: impl FnMut(QuadRef<'_>) -> Result<()>,
+    ) -> Result<bool> {
+        if let Some(quad) = self.unusual.pop() {
+            sink(Terms::load(tx, quad.terms()).await?.quad(quad)?.as_ref())?;
+            return Ok(true);
+        }
+        if self.fetched.len() == 0 {
+            let packed: Vec<Vec<u8>> = sql("FETCH 1 FROM scan").values(tx).await?;
+            self.fetched = packed.iter().flat_map(|it| unpack(it)).collect::<Vec<_>>().into_iter();
+        }
+        let next: Vec<_> = self.fetched.by_ref().take(PAGE).collect();
+        let ranges = self.choose_ranges(&next);
+        // PostgreSQL looks up the next page's terms while this page is handed over.
+        let (found, handed) = join(fetch(tx, ranges), async { self.hand_over(&mut sink) }).await;
+        handed?;
+        self.passing = Texts::default();
+        for (id, text) in found? {
+            let is_kept = self.blocks.contains(&block(id));
+            if is_kept { &mut self.kept } else { &mut self.passing }.insert(id, &text);
+        }
+        self.page = next;
+        Ok(!(self.page.is_empty() && self.unusual.is_empty()))
+    }
+
+    /// The first and last ids of what has to be fetched for a page.
+    fn choose_ranges(&mut self, page: &[IdQuad]) -> (Vec<i32>, Vec<i32>) {
+        let ids = page.iter().flat_map(|quad| quad.terms());
+        let mut wanted: Vec<_> = ids.filter(|id| !self.blocks.contains(&block(*id))).collect();
+        wanted.sort_unstable();
+        wanted.dedup();
+        let blocks = if self.kept.size() < MOST_KEPT { page.len() / STATEMENTS_A_BLOCK } else { 0 };
+        let mut ranges = (Vec::new(), Vec::new());
+        for (place, ids) in wanted.chunk_by(|a, b| block(*a) == block(*b)).enumerate() {
+            if place < blocks {
+                let first = block(ids[0]);
+                self.blocks.insert(first);
+                ranges.extend([(first, first + (BLOCK - 1))]);
+            } else {
+                ranges.extend(ids.iter().map(|id| (id.0, id.0)));
+            }
+        }
+        ranges
+    }
+
+    fn hand_over(&mut self, sink: &mut impl FnMut(QuadRef<'_>) -> Result<()>) -> Result<()> {
+        for ids in std::mem::take(&mut self.page) {
+            match self.quad(ids) {
+                Some(quad) => sink(quad)?,
+                None => self.unusual.push(ids),
+            }
+        }
+        Ok(())
+    }
+
+    fn quad(&self, ids: IdQuad) -> Option<QuadRef<'_>> {
+        let term = |id| Record::term(self.kept.get(id).or_else(|| self.passing.get(id))?);
+        let node = |id| match term(id)? {
+            TermRef::NamedNode(iri) => Some(NamedOrBlankNodeRef::from(iri)),
+            TermRef::BlankNode(node) => Some(node.into()),
+            TermRef::Literal(_) => None,
+        };
+        let TermRef::NamedNode(predicate) = term(ids.predicate)? else { return None };
+        let graph_name = match ids.graph {
+            TermId::DEFAULT_GRAPH => GraphNameRef::DefaultGraph,
+            name => node(name)?.into(),
+        };
+        Some(QuadRef {
+            subject: node(ids.subject)?,
+            predicate,
+            object: term(ids.object)?,
+            graph_name,
+        })
+    }
+}
+
+/// Terms as `page_terms.sql` gives them, in one piece of memory.
+#[derive(Default)]
+struct Texts {
+    text: String,
+    places: FxHashMap<TermId, Range<usize>>,
+}
+
+impl Texts {
+    fn insert(&mut self, id: TermId, text: &str) {
+        self.places.insert(id, self.text.len()..self.text.len() + text.len());
+        self.text.push_str(text);
+    }
+
+    fn get(&self, id: TermId) -> Option<&str> {
+        self.text.get(self.places.get(&id)?.clone())
+    }
+
+    fn size(&self) -> usize {
+        self.text.len() + self.places.capacity() * size_of::<(TermId, Range<usize>)>()
+    }
+}
+
+async fn fetch(
+    tx: &mut Tx,
+    (firsts, lasts): (Vec<i32>, Vec<i32>),
+) -> Result<Vec<(TermId, String)>> {
+    if firsts.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query = sql(include_str!("../../sql/page_terms.sql")).bind(firsts).bind(lasts);
+    let (ids, texts): (Option<Vec<_>>, Option<Vec<_>>) = query.prepared().one(tx).await?;
+    Ok(ids.into_iter().flatten().zip(texts.into_iter().flatten()).collect())
+}
+
+/// The first id of a term's block.
+fn block(id: TermId) -> i32 {
+    id.0 - id.0.rem_euclid(BLOCK)
+}
