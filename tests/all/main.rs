@@ -15,6 +15,7 @@ mod diffs;
 mod dynamic;
 mod entailment;
 mod files;
+mod formats;
 mod fuzz;
 mod histories;
 mod history_control;

@@ -34,7 +34,7 @@ impl Home {
         Run::of(&mut self.command(line), b"")
     }
 
-    fn client(&self) -> postgres::Client {
+    pub(crate) fn client(&self) -> postgres::Client {
         postgres::Client::connect(self.run("db url").ok().trim(), postgres::NoTls).unwrap()
     }
 }
