@@ -3,6 +3,7 @@
 compare.py MEASURE DIR [SUITE...]
 
 MEASURE is the compiled `measure` benchmark. Workloads are generated under DIR and kept.
+`core` also draws DIR/performance.svg.
 """
 
 import json
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
+from chart import chart
 from workload import QUERIES
 
 HERE = Path(__file__).parent
@@ -54,16 +56,20 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1e3:.3g} ms" if seconds >= 1e-4 else f"{seconds * 1e6:.3g} µs"
 
 
+def verdict(ratio: float, target: float | None) -> str:
+    return "" if target is None else f"{target:g}" + ("" if ratio <= target else ", missed")
+
+
 def table(measured: str, against: str, rows: list[Row]) -> None:
     print(f"\n| Work | {measured} | {against} | Ratio | Target |\n|---|--:|--:|--:|--:|")
     for work, ours, theirs, target in rows:
-        verdict = "" if target is None else f"{target:g}" + ("" if ours / theirs <= target else ", missed")
-        print(f"| {work} | {duration(ours)} | {duration(theirs)} | {ours / theirs:.2g} | {verdict} |")
+        ratio = ours / theirs
+        print(f"| {work} | {duration(ours)} | {duration(theirs)} | {ratio:.2g} | {verdict(ratio, target)} |")
 
 
 def answers(results: Results, when: str) -> dict[str, float]:
-    """How many solutions each query had."""
-    return {name: results[f"{when}.{name}.rows"] for name in sorted(QUERIES)}
+    """A digest of each query's solutions."""
+    return {name: results[f"{when}.{name}.digest"] for name in sorted(QUERIES)}
 
 
 def queries(ours: Results, when: str, theirs: Results, their_when: str, target: float) -> list[Row]:
@@ -72,7 +78,7 @@ def queries(ours: Results, when: str, theirs: Results, their_when: str, target: 
     return [*rows, ("Geometric mean", geometric_mean(r[1] for r in rows), geometric_mean(r[2] for r in rows), target)]
 
 
-def agree(ours: dict[str, float], theirs: dict[str, float]) -> None:
+def agree(ours: object, theirs: object) -> None:
     if ours != theirs:
         sys.exit(f"The answers differ: {ours} against {theirs}")
 
@@ -83,25 +89,64 @@ def core(bench: Bench) -> None:
     kcs = bench.kcs("core", workload)
     for peer, when in ((fluree, "head"), (fluree, "past"), (oxigraph, "head")):
         agree(answers(kcs, when), answers(peer, when))
-    steps = [
-        ("First import", "load", 1.0),
-        ("`update` import, 1% changed", "update_import", 0.33),
-        ("A subject's history", "history.subject", 0.05),
-        ("Creating a branch", "branch", 0.05),
-        ("A 4,000-statement edit", "edit", 0.5),
-        ("A one-statement commit", "tiny_commit", None),
-        ("Export of a past state", "export.past", None),
+    agree(kcs["export.past.digest"], fluree["export.past.digest"])
+
+    def step(work: str, key: str, target: float) -> Row:
+        return work, kcs[key], fluree[key], target
+
+    def mean(work: str, rows: list[Row]) -> Row:
+        return work, *rows[-1][1:]
+
+    past, head = queries(kcs, "past", fluree, "past", 0.1), queries(kcs, "head", fluree, "head_indexed", 1)
+    rows = [
+        step("First import", "load", 0.7),
+        step("`update` import, 1% changed", "update_import", 0.2),
+        step("A 4,000-statement edit", "edit", 0.3),
+        step("A one-statement commit", "tiny_commit", 1),
+        mean("Queries at a past state", past),
+        mean("Queries at the head", head),
+        step("Export of a past state", "export.past", 0.7),
+        step("A subject's history", "history.subject", 0.05),
+        step("Creating a branch", "branch", 0.05),
     ]
-    table("kcs", "Fluree", [(work, kcs[key], fluree[key], target) for work, key, target in steps])
-    print(f"\nPeak memory of kcs: {kcs['memory'] / MB:.0f} MB. A new branch: {kcs['size.branch']:.0f} bytes.")
-    print(f"With all history: {kcs['size.history'] / MB:.0f} MB; Fluree {fluree['size.history'] / MB:.0f} MB.")
-    table("kcs, past", "Fluree, past", queries(kcs, "past", fluree, "past", 0.2))
-    table("kcs, head", "Oxigraph", queries(kcs, "head", oxigraph, "head", 1))
-    means = [
-        ("The past, against our head", *queries(kcs, "past", kcs, "head", 1.3)[-1][1:]),
-        ("The head, against Fluree's", *queries(kcs, "head", fluree, "head_indexed", 1)[-1][1:]),
+    table("kcs", "Fluree", rows)
+    bars = [(work, ours / theirs, target) for work, ours, theirs, target in rows]
+    title = "The time of kcs over Fluree's, at 1M statements and 100 versions"
+    (bench.folder / "performance.svg").write_text(chart(title, bars))
+
+    print("\n| | kcs | Fluree | Oxigraph |\n|---|--:|--:|--:|")
+    for what, key in (("Peak memory", "memory"), ("On disk, after the edits", "size.history")):
+        print(f"| {what} | " + " | ".join(f"{one[key] / MB:,.0f} MB" for one in (kcs, fluree, oxigraph)) + " |")
+    print(f"\nThe target for the size is 250 MB. A new branch takes {kcs['size.branch']:.0f} bytes.")
+
+    plain = queries(kcs, "head", oxigraph, "head", 1)
+    print("\n| Query | kcs, past | Fluree, past | kcs, head | Fluree, head | Oxigraph |\n|---|--:|--:|--:|--:|--:|")
+    for then, now, unversioned in zip(past, head, plain, strict=True):
+        print(f"| {then[0]} | " + " | ".join(map(duration, (*then[1:3], *now[1:3], unversioned[2]))) + " |")
+    others = [
+        mean("Queries at the head, against Oxigraph's", plain),
+        mean("Queries at a past state, against ours at the head", queries(kcs, "past", kcs, "head", 1.3)),
+        ("First import, against Oxigraph's", kcs["load"], oxigraph["load"], None),
+        ("A 4,000-statement edit, against Oxigraph's", kcs["edit"], oxigraph["edit"], None),
+        ("A one-statement commit, against Oxigraph's", kcs["tiny_commit"], oxigraph["tiny_commit"], None),
     ]
-    table("Measured", "Against", means)
+    table("kcs", "Against", others)
+
+
+def updates(bench: Bench) -> None:
+    kcs = bench.kcs("updates", bench.workload(40_000))
+    table("Last", "First", [("A commit of 22 changes", kcs["commit.last"], kcs["commit.first"], 1.3)])
+    print("\n| Read | First state | Middle | Last | Slowest over fastest | Target |\n|---|--:|--:|--:|--:|--:|")
+    for read, key in (
+        ("The whole state", "state"),
+        ("A subject", "subject"),
+        ("A property, of all subjects", "property"),
+        ("The value that every update changes", "changing"),
+        ("All of that value's subject", "changing_subject"),
+    ):
+        times = [kcs[f"{key}.{state}"] for state in ("first", "middle", "last")]
+        spread = max(times) / min(times)
+        print(f"| {read} | {' | '.join(map(duration, times))} | {spread:.2f} | {verdict(spread, 1.3)} |")
 
 
 def branches(bench: Bench) -> None:
@@ -111,15 +156,17 @@ def branches(bench: Bench) -> None:
 
 
 def scale(bench: Bench) -> None:
-    small = bench.kcs("changes", bench.workload(1_000_000, 100))
-    large = bench.kcs("changes", bench.workload(10_000_000))
-    steps = [
-        ("Diff of 100 changes", "diff", 2.0),
-        ("Merge of 100 changes", "merge", 2.0),
-        ("First import", "load", None),
+    small, large = (bench.kcs("scale", bench.workload(triples, 5)) for triples in (1_000_000, 10_000_000))
+    whole = [
+        ("First import", "load"),
+        ("`update` import, 1% changed", "update_import"),
+        ("An edit of 0.4%", "edit"),
+        ("Export of a past state", "export.past"),
     ]
-    table("10M", "1M", [(work, large[key], small[key], target) for work, key, target in steps])
-    print(f"\nPeak memory of kcs at 10M: {large['memory'] / MB:.0f} MB.")
+    rows: list[Row] = [(f"{work}, for each 1M", large[key] / 10, small[key], 1.5) for work, key in whole]
+    rows += [(f"{work} of 100 changes", large[work.lower()], small[work.lower()], 2) for work in ("Diff", "Merge")]
+    table("10M", "1M", rows)
+    print(f"\nPeak memory of kcs at 10M: {large['memory'] / MB:.0f} MB. The target is 1,000.")
 
 
 def inference(bench: Bench) -> None:
@@ -178,7 +225,7 @@ def dynamic(bench: Bench) -> None:
 
 
 SUITES: dict[str, Callable[[Bench], None]] = {
-    suite.__name__: suite for suite in (core, branches, scale, inference, server, contexts, dynamic)
+    suite.__name__: suite for suite in (core, scale, updates, branches, inference, server, contexts, dynamic)
 }
 
 

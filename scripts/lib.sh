@@ -53,15 +53,18 @@ start_database() {
 }
 
 # Sets KCS_DATABASE_URL, unless it is set, to a new cluster that goes when the script ends.
+# With $as_shipped set, it keeps the settings of a private cluster.
 use_scratch_database() {
     [[ -z ${KCS_DATABASE_URL:-} ]] || return 0
     scratch=$(mktemp -d)
     trap 'KCS_DATABASE_URL="" KCS_HOME=$scratch "$kcs" db stop >/dev/null; rm -rf "$scratch"' EXIT
     KCS_HOME=$scratch start_database
-    # Nothing here outlives a crash: the tests of durability make clusters of their own.
-    printf '%s\n' 'fsync = off' 'full_page_writes = off' 'max_connections = 400' \
-        >>"$scratch/postgres/data/postgresql.conf"
-    KCS_HOME=$scratch "$kcs" db stop >/dev/null
+    if [[ -z ${as_shipped:-} ]]; then
+        # Nothing here outlives a crash: the tests of durability make clusters of their own.
+        printf '%s\n' 'fsync = off' 'full_page_writes = off' 'max_connections = 400' \
+            'autovacuum_naptime = 1min' >>"$scratch/postgres/data/postgresql.conf"
+        KCS_HOME=$scratch "$kcs" db stop >/dev/null
+    fi
     KCS_DATABASE_URL=$(KCS_HOME=$scratch "$kcs" db url)
     export KCS_DATABASE_URL
 }

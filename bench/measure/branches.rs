@@ -42,19 +42,9 @@ pub(crate) async fn run(repository: &Repository, workload: &Path, results: &mut 
 }
 
 /// Diffs and merges of 100 changes, to be compared between sizes of the workload.
-pub(crate) async fn run_changes(
-    repository: &Repository,
-    workload: &Path,
-    results: &mut Results,
-) -> Result {
+pub(crate) async fn run_changes(repository: &Repository, results: &mut Results) -> Result {
     const RUNS: usize = 15;
     let main = repository.main();
-    results
-        .timed("load", 1, async |_| {
-            import(&main, &workload.join("base.nt"), ImportMode::Accumulate).await
-        })
-        .await?;
-    results.note_peak_memory("memory")?;
     let mut sides = Vec::new();
     for run in 0..RUNS {
         let side = fork(repository, &main, &format!("side{run}")).await?;

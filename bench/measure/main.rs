@@ -9,6 +9,7 @@ mod dynamic;
 mod inference;
 mod results;
 mod server;
+mod updates;
 
 use std::path::Path;
 
@@ -33,12 +34,13 @@ async fn main() -> Result {
     let done = match suite.as_str() {
         "core" => Box::pin(core::run(&repository, workload, &mut results)).await,
         "branches" => Box::pin(branches::run(&repository, workload, &mut results)).await,
-        "changes" => Box::pin(branches::run_changes(&repository, workload, &mut results)).await,
+        "scale" => Box::pin(core::run_scale(&repository, workload, &mut results)).await,
         "inference" => Box::pin(inference::run(&repository, workload, &mut results)).await,
         "inference-first" => {
             Box::pin(inference::run_first(&database, workload, &mut results)).await
         }
         "contexts" => Box::pin(contexts::run(&database, &repository, workload, &mut results)).await,
+        "updates" => Box::pin(updates::run(&database, &repository, workload, &mut results)).await,
         "dynamic" => Box::pin(dynamic::run(&database, &repository, workload, &mut results)).await,
         "server" => Box::pin(server::run(&database, &repository, workload, &mut results)).await,
         other => Err(format!("there is no suite '{other}'").into()),

@@ -1,7 +1,7 @@
 //! Timing, and the figures of one run.
 
 use std::fmt;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::Result;
 
@@ -28,9 +28,42 @@ impl Results {
             answer = Some(work(run).await?);
             times.push(start.elapsed());
         }
-        times.sort();
-        self.note(name, times[runs / 2].as_secs_f64());
+        self.note_median(name, times);
         answer.ok_or_else(|| "no run".into())
+    }
+
+    /// Notes the medians of several cases. They take turns, so that a slow spell hits all alike.
+    pub(crate) async fn timed_in_turn<const N: usize>(
+        &mut self,
+        names: [impl AsRef<str>; N],
+        runs: usize,
+        mut work: impl AsyncFnMut(usize) -> Result,
+    ) -> Result {
+        let mut times = [const { Vec::new() }; N];
+        for case in (0..N).cycle().take(N * runs) {
+            let start = Instant::now();
+            work(case).await?;
+            times[case].push(start.elapsed());
+        }
+        for (name, times) in names.iter().zip(times) {
+            self.note_median(name.as_ref(), times);
+        }
+        Ok(())
+    }
+
+    fn note_median(&mut self, name: &str, mut times: Vec<Duration>) {
+        times.sort();
+        self.note(name, times[times.len() / 2].as_secs_f64());
+    }
+
+    /// Notes the sum of some lines' CRC-32, as `peers.py` does.
+    pub(crate) fn note_digest(&mut self, name: &str, lines: impl Iterator<Item = String>) {
+        let checksum = |line: String| {
+            let mut crc = flate2::Crc::new();
+            crc.update(line.as_bytes());
+            u64::from(crc.sum())
+        };
+        self.note(&format!("{name}.digest"), lines.map(checksum).sum::<u64>());
     }
 
     /// Notes the most memory that the process has held so far, in bytes.
