@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 
 use futures_util::TryStreamExt;
-use kcs::oxrdf::{GraphName, Literal, NamedNode, Quad};
+use kcs::oxrdf::{GraphName, Literal, NamedNode, Quad, Term};
 use kcs::{Branch, Database, ImportMode, Repository, Uid};
 use oxttl::NQuadsParser;
 
@@ -12,6 +12,7 @@ use crate::core::{export, import, options};
 use crate::{Result, Results};
 
 const UPDATES: usize = 20_000;
+const SUBJECTS: usize = 4000;
 
 /// How many statements an update gives another value, besides the one that it always does.
 const CHANGES: usize = 10;
@@ -92,10 +93,21 @@ impl<'a> Editor<'a> {
         for place in chosen.into_iter().chain([last]) {
             let statement = &mut self.statements[place];
             batch.remove(&*statement).await?;
-            statement.object = Literal::from(self.random.i64(..)).into();
+            statement.object = another(&statement.object, &mut self.random);
             batch.add(&*statement).await?;
         }
         batch.commit().await?;
         Ok(())
+    }
+}
+
+/// A value of the same kind, so that late states are like early ones.
+fn another(value: &Term, random: &mut fastrand::Rng) -> Term {
+    if let Term::Literal(literal) = value {
+        let length = literal.value().len().max(10);
+        Literal::from((0..length).map(|_| random.lowercase()).collect::<String>()).into()
+    } else {
+        let item = random.usize(..SUBJECTS);
+        NamedNode::new_unchecked(format!("http://example.org/resource/Item_{item}")).into()
     }
 }

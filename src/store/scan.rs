@@ -12,6 +12,7 @@ use super::Relation;
 use super::dictionary::Terms;
 use super::reads::{PACKED, unpack};
 use super::sql::{Tx, sql};
+use super::statistics::estimated_rows;
 use super::term_set::Record;
 use crate::Result;
 use crate::model::{IdQuad, TermId};
@@ -22,8 +23,8 @@ const PAGE: usize = 8192;
 /// How many neighbouring ids make a block. To fetch one whole costs as much as a few dozen look-ups.
 const BLOCK: i32 = 256;
 
-/// A page fetches a block for every so many of its statements, and its other terms one by one.
-const STATEMENTS_A_BLOCK: usize = 32;
+/// How many blocks a page fetches at most. It looks up its other terms one by one.
+const BLOCKS_A_PAGE: usize = 256;
 
 /// Blocks are fetched until they take about this many bytes.
 const MOST_KEPT: usize = 384 << 20;
@@ -31,6 +32,10 @@ const MOST_KEPT: usize = 384 << 20;
 /// The statements of a relation, in no order. A transaction can have one.
 #[derive(Default)]
 pub(crate) struct Scan {
+    /// About how many terms the dictionary has.
+    terms: u64,
+    /// Whether there are more statements than that, so that much of each block will be needed.
+    is_dense: bool,
     fetched: vec::IntoIter<IdQuad>,
     /// The statements whose terms are at hand.
     page: Vec<IdQuad>,
@@ -45,10 +50,12 @@ pub(crate) struct Scan {
 
 impl Scan {
     pub(crate) async fn open(tx: &mut Tx, rows: &Relation) -> Result<Self> {
-        let select = rows.query(PACKED);
-        let declare = format!("DECLARE scan NO SCROLL CURSOR FOR {select}");
+        let packs = rows.query(&format!(
+            "SELECT pack, sum(length(pack) / 16) OVER () FROM ({PACKED}) packs (pack)"
+        ));
+        let declare = format!("DECLARE scan NO SCROLL CURSOR FOR {packs}");
         tx.run(&format!("SET LOCAL cursor_tuple_fraction = 1; {declare}")).await?;
-        Ok(Self::default())
+        Ok(Self { terms: estimated_rows(tx, "terms").await?, ..Self::default() })
     }
 
     /// Hands some more statements to `sink`, and tells whether there may be others.
@@ -61,9 +68,12 @@ impl Scan {
             sink(Terms::load(tx, quad.terms()).await?.quad(quad)?.as_ref())?;
             return Ok(true);
         }
-        if self.fetched.len() == 0 {
-            let packed: Vec<Vec<u8>> = sql("FETCH 1 FROM scan").values(tx).await?;
-            self.fetched = packed.iter().flat_map(|it| unpack(it)).collect::<Vec<_>>().into_iter();
+        if self.fetched.len() == 0
+            && let Some((pack, statements)) =
+                sql("FETCH 1 FROM scan").optional::<(Vec<u8>, i64)>(tx).await?
+        {
+            self.is_dense = statements.unsigned_abs() > self.terms;
+            self.fetched = unpack(&pack).collect::<Vec<_>>().into_iter();
         }
         let next: Vec<_> = self.fetched.by_ref().take(PAGE).collect();
         let ranges = self.choose_ranges(&next);
@@ -85,7 +95,7 @@ impl Scan {
         let mut wanted: Vec<_> = ids.filter(|id| !self.blocks.contains(&block(*id))).collect();
         wanted.sort_unstable();
         wanted.dedup();
-        let blocks = if self.kept.size() < MOST_KEPT { page.len() / STATEMENTS_A_BLOCK } else { 0 };
+        let blocks = if self.is_dense && self.kept.size() < MOST_KEPT { BLOCKS_A_PAGE } else { 0 };
         let mut ranges = (Vec::new(), Vec::new());
         for (place, ids) in wanted.chunk_by(|a, b| block(*a) == block(*b)).enumerate() {
             if place < blocks {
@@ -100,34 +110,32 @@ impl Scan {
     }
 
     fn hand_over(&mut self, sink: &mut impl FnMut(QuadRef<'_>) -> Result<()>) -> Result<()> {
-        for ids in std::mem::take(&mut self.page) {
-            match self.quad(ids) {
+        // In a loop of their own, the look-ups wait for memory together and not in turn.
+        let text = |id| self.kept.get(id).or_else(|| self.passing.get(id));
+        let texts: Vec<_> = self.page.iter().map(|ids| ids.terms().map(text)).collect();
+        for (ids, texts) in self.page.iter().zip(texts) {
+            match quad(*ids, texts) {
                 Some(quad) => sink(quad)?,
-                None => self.unusual.push(ids),
+                None => self.unusual.push(*ids),
             }
         }
         Ok(())
     }
+}
 
-    fn quad(&self, ids: IdQuad) -> Option<QuadRef<'_>> {
-        let term = |id| Record::term(self.kept.get(id).or_else(|| self.passing.get(id))?);
-        let node = |id| match term(id)? {
-            TermRef::NamedNode(iri) => Some(NamedOrBlankNodeRef::from(iri)),
-            TermRef::BlankNode(node) => Some(node.into()),
-            TermRef::Literal(_) => None,
-        };
-        let TermRef::NamedNode(predicate) = term(ids.predicate)? else { return None };
-        let graph_name = match ids.graph {
-            TermId::DEFAULT_GRAPH => GraphNameRef::DefaultGraph,
-            name => node(name)?.into(),
-        };
-        Some(QuadRef {
-            subject: node(ids.subject)?,
-            predicate,
-            object: term(ids.object)?,
-            graph_name,
-        })
-    }
+fn quad(ids: IdQuad, texts: [Option<&str>; 4]) -> Option<QuadRef<'_>> {
+    let [subject, predicate, object, graph] = texts.map(|text| Record::term(text?));
+    let node = |term| match term {
+        TermRef::NamedNode(iri) => Some(NamedOrBlankNodeRef::from(iri)),
+        TermRef::BlankNode(node) => Some(node.into()),
+        TermRef::Literal(_) => None,
+    };
+    let TermRef::NamedNode(predicate) = predicate? else { return None };
+    let graph_name = match ids.graph {
+        TermId::DEFAULT_GRAPH => GraphNameRef::DefaultGraph,
+        _ => node(graph?)?.into(),
+    };
+    Some(QuadRef { subject: node(subject?)?, predicate, object: object?, graph_name })
 }
 
 /// Terms as `page_terms.sql` gives them, in one piece of memory.
