@@ -136,6 +136,13 @@ impl Error {
     }
 }
 
+/// For a failure of a temporary file, which is not the fault of what is being read.
+pub(crate) fn spool_error(cause: io::Error) -> Error {
+    Error::from(cause)
+        .in_file("a temporary file")
+        .with_hint("set TMPDIR to a folder with free space")
+}
+
 /// Lets an error travel through `Read` adapters, and come out whole on the other side.
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {

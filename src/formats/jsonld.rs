@@ -13,7 +13,7 @@ use tempfile::SpooledTempFile;
 use super::Format;
 use super::read::{ReadOptions, explain};
 use super::repair::{Checker, Repairs};
-use crate::error::excerpt;
+use crate::error::{excerpt, spool_error};
 use crate::model::blank_nodes_mut;
 use crate::{Error, Result};
 
@@ -70,7 +70,7 @@ impl JsonLd {
                 return Ok(Self { file, contexts: outline.contexts });
             }
             outline.follow(piece)?;
-            file.write_all(piece)?;
+            file.write_all(piece).map_err(spool_error)?;
             let length = piece.len();
             text.consume(length);
         }

@@ -21,6 +21,7 @@ use tokio::time::timeout;
 use super::call::Call;
 use super::media::MediaType;
 use super::problem::{Problem, Result};
+use crate::error::spool_error;
 use crate::{Error, Source};
 
 /// For JSON, SPARQL and forms, which are read into memory.
@@ -144,7 +145,8 @@ impl Call {
             waiting.extend_from_slice(&chunk);
             if waiting.len() >= IN_MEMORY {
                 let full = std::mem::take(&mut waiting);
-                file = offload(move || file.write_all(&full).map(|()| file)).await?;
+                let spool = move || file.write_all(&full).map(|()| file).map_err(spool_error);
+                file = offload(move || Ok(spool()?)).await?;
             }
         }
         self.fingerprint.update(size.to_be_bytes());

@@ -8,6 +8,9 @@ pub(super) fn explain(error: sqlx::Error) -> Error {
         sqlx::Error::Database(refusal) => {
             by_code(&refusal.code().unwrap_or_default(), refusal.message())
         }
+        sqlx::Error::Io(cause) if cause.kind() == std::io::ErrorKind::UnexpectedEof => {
+            unavailable("the connection was lost")
+        }
         sqlx::Error::Io(cause) => unavailable(cause),
         sqlx::Error::Tls(cause) => unavailable(cause),
         sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => {
@@ -19,6 +22,17 @@ pub(super) fn explain(error: sqlx::Error) -> Error {
         }
         other => Error::new(ErrorKind::Database, other),
     }
+}
+
+/// A commit that got no answer may have taken place.
+pub(super) fn explain_commit(error: sqlx::Error) -> Error {
+    let error = explain(error);
+    if error.kind() != ErrorKind::Unavailable {
+        return error;
+    }
+    error
+        .preceded_by("the write may or may not have been stored")
+        .with_hint("see `kcs log`; with an idempotency key, it is safe to try again")
 }
 
 fn by_code(code: &str, message: &str) -> Error {
@@ -39,6 +53,7 @@ fn by_code(code: &str, message: &str) -> Error {
             "a role needs CREATE on the database to create a repository, and rights on the \
              repository's schema to use one; to read `default` before its first write, it needs TEMP",
         ),
+        "53100" => unavailable(message).with_hint("free space on the database's disk, and try again"),
         "2200H" => Error::limit("the repository has used up its 1,073,741,823 term ids"),
         "57014" => Error::limit(format!("PostgreSQL stopped the statement: {message}")),
         _ if code.starts_with("54") => Error::limit(format!("this is too large for PostgreSQL: {message}")),

@@ -14,7 +14,7 @@ use sqlx::{
     Arguments, AssertSqlSafe, Decode, Encode, FromRow, PgConnection, Postgres, Transaction, Type,
 };
 
-use super::failure::explain;
+use super::failure::{explain, explain_commit};
 use crate::Result;
 use crate::access::Rights;
 use crate::model::{IdQuad, IdTriple};
@@ -46,7 +46,7 @@ impl Tx {
     }
 
     pub(crate) async fn commit(self) -> Result<()> {
-        self.inner.commit().await.map_err(explain)
+        self.inner.commit().await.map_err(explain_commit)
     }
 
     /// Commits if `keep` is true. Either way, its locks are free when this returns.

@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
 use uuid::Uuid;
 
+use crate::error::spool_error;
 use crate::model::{IdQuad, TermId, TermKind, Value, term_parts};
 use crate::{Error, Result};
 
@@ -229,10 +230,4 @@ impl TermSet {
             Ok((TermId::new(record.kind, serial), record))
         }))
     }
-}
-
-fn spool_error(cause: io::Error) -> Error {
-    Error::from(cause)
-        .in_file("a temporary file")
-        .with_hint("set TMPDIR to a folder with free space")
 }
