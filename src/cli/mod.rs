@@ -12,6 +12,7 @@ mod explain;
 mod export;
 mod failure;
 mod fetch;
+mod fingerprint;
 mod graph;
 mod help;
 mod import;
@@ -36,7 +37,7 @@ mod write;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use failure::Result;
 use session::{Globals, Session};
@@ -160,11 +161,13 @@ enum Command {
 ///
 /// It starts a Tokio runtime, so it is for a program's own `main`.
 pub fn main() -> ExitCode {
-    let Cli { command, globals } =
-        Cli::try_parse().unwrap_or_else(|error| help::with_tip(error).exit());
+    let (Cli { command, globals }, matches) = Cli::command()
+        .try_get_matches()
+        .and_then(|matches| Cli::from_arg_matches(&matches).map(|cli| (cli, matches)))
+        .unwrap_or_else(|error| help::with_tip(error).exit());
     let run = || {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        let mut session = Session::new(globals);
+        let mut session = Session::new(globals, fingerprint::of(&matches)?);
         let result = runtime.block_on(Box::pin(command.run(&mut session)));
         let result = result.or_else(|failure| failure.excuse(&mut session.out));
         let flushed = session.out.flush();

@@ -65,6 +65,7 @@ impl Updating {
             .when(self.time, WriteOptions::time)
             .when(self.label.clone(), WriteOptions::label)
             .when(self.idempotency_key.clone(), WriteOptions::idempotency_key)
+            .fingerprint(session.fingerprint.clone())
             .when(self.fetch_imports.then_some(Http), |options, http| {
                 options.fetch_imports(Arc::new(http))
             })

@@ -76,12 +76,14 @@ pub(super) struct Globals {
 pub(super) struct Session {
     pub(super) globals: Globals,
     pub(super) out: Output,
+    /// What the command's idempotency key stands for.
+    pub(super) fingerprint: Vec<u8>,
     database: Option<Database>,
 }
 
 impl Session {
-    pub(super) fn new(globals: Globals) -> Self {
-        Self { out: Output::new(globals.json, globals.color), globals, database: None }
+    pub(super) fn new(globals: Globals, fingerprint: Vec<u8>) -> Self {
+        Self { out: Output::new(globals.json, globals.color), globals, fingerprint, database: None }
     }
 
     /// The URL that the user gave, if any.

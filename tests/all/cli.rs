@@ -267,3 +267,25 @@ async fn a_gzipped_dump_restores_from_a_file() {
     copy.run(&format!("restore {path}")).ok();
     assert_eq!(copy.run("log --json").ok(), repo.run("log --json").ok());
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_idempotency_key_stands_for_the_arguments_and_what_the_files_hold() {
+    let repo = Repo::new().await;
+    let first = std::fs::read("examples/zoo/v1.ttl").unwrap();
+    repo.run("import examples/zoo/v1.ttl --idempotency-key a --mode update").ok();
+    let retry = repo.pipe("import --mode update --json - --idempotency-key a", &first).json();
+    assert_eq!((&retry["uid"], &retry["changed"]), (&json!(1), &json!(true)));
+
+    let insert = |value| format!("INSERT DATA {{ <urn:s> <urn:p> {value} }}");
+    assert!(repo.pipe("update - --idempotency-key b", insert(1)).ok().starts_with("Update 2"));
+    assert!(repo.pipe("update - --idempotency-key b", insert(1)).ok().starts_with("Done before"));
+    for other in [
+        repo.run("import examples/zoo/v2.ttl --idempotency-key a --mode update"),
+        repo.run("import examples/zoo/v1.ttl --idempotency-key a"),
+        repo.run("add urn:s urn:p 2 --idempotency-key a"),
+        repo.pipe("update - --idempotency-key b", insert(2)),
+    ] {
+        assert!(other.fails(1).contains("the idempotency key was used for another write"));
+    }
+    assert_eq!(repo.run("status --json").json()["uid"], 2);
+}
