@@ -14,6 +14,9 @@ use crate::{Error, Result};
 /// An operand's SQL is repeated in its operator's, so it must not grow at every level.
 const LARGEST_OPERAND: usize = 20_000;
 
+/// Each comparison by value has its own look-up, and PostgreSQL plans those in quadratic time.
+const MOST_COMPARISONS: usize = 200;
+
 pub(super) enum Refusal {
     NotInSql,
     Failed(Error),
@@ -225,7 +228,7 @@ impl Translator<'_, '_> {
 
     fn among(&mut self, term: &E, options: &[E], is_final: bool) -> Attempt<String> {
         let column = self.column(term)?;
-        let (mut ids, mut conditions) = (Vec::new(), Vec::new());
+        let (mut ids, mut integers, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
         for option in options {
             match self.constant(option) {
                 Some(constant)
@@ -234,8 +237,19 @@ impl Translator<'_, '_> {
                 {
                     ids.push(self.planner.id(&constant)?.unwrap_or(TermId::ANY).to_string());
                 }
+                Some(Term::Literal(literal))
+                    if literal.datatype() == xsd::INTEGER
+                        && literal.value().parse::<i64>().is_ok()
+                        && !self.planner.has_floats()? =>
+                {
+                    integers.push(Fields::constant(literal.as_ref().into()));
+                }
+                _ if conditions.len() == MOST_COMPARISONS => return Err(Refusal::NotInSql),
                 _ => conditions.push(self.equal(term, option, false)?),
             }
+        }
+        if !integers.is_empty() {
+            conditions.push(compare::among_numbers(&self.fields(term)?, &integers).value());
         }
         conditions.extend((!ids.is_empty()).then(|| format!("{} IN ({})", column.sql, list(ids))));
         Ok(any(conditions))

@@ -91,6 +91,16 @@ pub(crate) fn equal(a: &Fields, b: &Fields, has_floats: bool) -> Test {
     Test::new([a, b], cases)
 }
 
+/// `IN`, for a list of integers, where no number is of a floating-point type.
+pub(crate) fn among_numbers(term: &Fields, numbers: &[Fields]) -> Test {
+    let numbers = super::list(numbers.iter().map(|it| &it.number));
+    let cases = [
+        (term.is(ValueKind::Number), format!("coalesce({} IN ({numbers}), false)", term.number)),
+        (format!("NOT {}", term.is(ValueKind::Other)), "false".to_owned()),
+    ];
+    Test::new([term], cases)
+}
+
 /// `<`, `<=`, `>` or `>=`, for terms that are no durations.
 pub(crate) fn ordered(a: &Fields, operator: &str, b: &Fields, has_floats: bool) -> Test {
     let case = |kind| {

@@ -127,3 +127,18 @@ async fn text_cannot_grow_without_end() {
     let query = format!("SELECT ?t40 {{ BIND('text' AS ?t0) {} }}", doubling.concat());
     assert_eq!(refusal(&repo.state("head").await, &query).await.kind(), ErrorKind::Limit);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn long_lists_of_values_are_compared_by_value() {
+    let repo = Repo::new().await;
+    repo.update(":a :p 7, '07'^^xsd:int, 7.0, 7.5, -1, 'seven', '7'^^:other, :b .").await;
+    let state = repo.state("head").await;
+    for (suffix, length) in [("", 20_000), (".0", 2000)] {
+        let list: Vec<_> = (0..length).map(|number| format!("{number}{suffix}")).collect();
+        for (test, count) in [("IN", "3"), ("NOT IN", "4")] {
+            let filter = format!("FILTER(?o {test} ({}))", list.join(","));
+            let query = format!("SELECT (COUNT(*) AS ?n) {{ :a :p ?o {filter} }}");
+            assert_eq!(rows(&state, &query).await, [count], "{query:.80}");
+        }
+    }
+}
