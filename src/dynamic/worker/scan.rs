@@ -6,7 +6,7 @@
 use crate::model::syntax::{is_name_char, is_name_start};
 use crate::{Error, Prefixes, Result};
 
-const DEEPEST: usize = 20;
+const DEEPEST: usize = 16;
 
 /// The words that the parser does not accept in a qualified name.
 const KEYWORDS: &str = "ancestor ancestor-or-self and as cast castable child descendant \

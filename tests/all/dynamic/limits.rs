@@ -48,7 +48,7 @@ async fn depth_is_limited() {
     assert_eq!(results(&nested(10)).await, ["e:a dp:x = 1 integer"]);
     assert_eq!(
         refusal(&nested(100_000)).await.to_string(),
-        "dp:x of e:a: brackets are nested more than 20 deep"
+        "dp:x of e:a: brackets are nested more than 16 deep"
     );
 }
 
