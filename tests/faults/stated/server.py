@@ -1,0 +1,60 @@
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
+
+from probe import MIB, Probe, Refused, each, limit
+
+from .files import statement
+
+
+@limit(256, "256")
+def files_in_a_form(probe: Probe, count: int) -> None:
+    part = '--cut\r\nContent-Disposition: form-data; name="file"; filename="#.ttl"\r\n\r\n<urn:s> <urn:p> # .\r\n'
+    form = each(count, part, "") + "--cut--"
+    with probe.server() as server:
+        probe.post(server, "/api/repositories/{}/import", "multipart/form-data; boundary=cut", form)
+
+
+@limit(64 * MIB, "413", slow=True)
+def body_of_json(probe: Probe, size: int) -> None:
+    with probe.server() as server:
+        probe.post(server, "/api/repositories/{}/edit", "application/json", "{}".ljust(size))
+
+
+@limit(64, "503")
+def transactions_of_a_user(probe: Probe, count: int) -> None:
+    with probe.server() as server:
+        for _ in range(count - 1):
+            assert server.send("POST", f"/repositories/{probe.repository}/transactions").status == 201
+        probe.post(server, "/repositories/{}/transactions", "text/plain", "")
+
+
+@limit(240, "422", past=272, slow=True)
+def mebibytes_in_a_transaction(probe: Probe, size: int) -> None:
+    with probe.server() as server:
+        location = probe.post(server, "/repositories/{}/transactions", "text/plain", "").headers["Location"]
+        path = location[location.index("/repositories") :]
+        for number in range(size // 8):
+            probe.post(server, f"{path}?action=ADD", "application/n-triples", statement(8 * MIB - number))
+        probe.post(server, f"{path}?action=COMMIT", "text/plain", "")
+
+
+@limit(256, "503")
+def followers(probe: Probe, count: int) -> None:
+    with probe.server() as server, ExitStack() as stack:
+        for _ in range(count):
+            connection = stack.enter_context(closing(HTTPConnection(server.address(), timeout=60)))
+            path = f"/api/repositories/{probe.repository}/feed?since=0"
+            connection.request("GET", path, headers={"Accept": "text/event-stream"})
+            if (response := connection.getresponse()).status != 200:
+                raise Refused(f"{response.status} {response.read().decode()}")
+
+
+@limit(0, "upgrade kcs")
+def formats_ahead_of_a_running_server(probe: Probe, count: int) -> None:
+    with probe.server() as server:
+        probe.post(server, "/api/repositories/{}/import", "text/turtle", "<urn:s> <urn:p> 1 .")
+        probe.stage(f"UPDATE repo.kcs_format SET version = version + {count}")
+        try:
+            probe.post(server, "/api/repositories/{}/import", "text/turtle", "<urn:s> <urn:p> 2 .")
+        finally:
+            probe.stage(f"UPDATE repo.kcs_format SET version = version - {count}")

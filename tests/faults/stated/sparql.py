@@ -1,0 +1,56 @@
+from probe import GIB, MIB, Probe, each, limit, nested
+
+
+def query(probe: Probe, text: str) -> str:
+    return probe.run("query", "--format", "csv", "--file", probe.file("a.rq", text))
+
+
+def numbers(name: str, count: int) -> str:
+    return f"VALUES ?{name} {{ {each(count, '#')} }}"
+
+
+@limit(64 * MIB, "64 MiB", slow=True)
+def request(probe: Probe, size: int) -> None:
+    query(probe, "ASK {}".ljust(size))
+
+
+@limit(1000, "1000")
+def nesting_of_groups(probe: Probe, depth: int) -> None:
+    query(probe, "ASK " + nested(depth, "{", "?s ?p ?o", "}"))
+
+
+@limit(1000, "1000")
+def nesting_of_expressions(probe: Probe, depth: int) -> None:
+    query(probe, f"ASK {{ ?s ?p ?o FILTER{nested(depth - 1, '(1 + ', '?o', ')')} }}")
+
+
+@limit(100_000 - 20, "100000", past=100_000 + 10)
+def tokens(probe: Probe, count: int) -> None:
+    query(probe, f"ASK {{ ?s ?p ?o FILTER(?o IN ({each(count // 2, '#', ',')})) }}")
+
+
+@limit(1995, "2000", past=2001, slow=True)
+def patterns(probe: Probe, count: int) -> None:
+    probe.prepare("add", "urn:s", "urn:p", "urn:s")
+    assert "true" in query(probe, f"ASK {{ {each(count, '?s# <urn:p> ?s#+ .')} }}")
+
+
+@limit(1000, "1000", slow=True)
+def values_of_a_service(probe: Probe, count: int) -> None:
+    probe.prepare("add", "urn:s", "urn:p", "urn:o")
+    states = [f"<urn:kcs:at:{3000 + number}-01-01>" for number in range(count)]
+    query(probe, f"SELECT * {{ VALUES ?state {{ {' '.join(states)} }} SERVICE ?state {{ ?s ?p ?o }} }}")
+
+
+@limit(500, "memory", past=1500, memory=2 * GIB, slow=True)
+def mebibytes_of_solutions(probe: Probe, size: int) -> None:
+    text = f"BIND(REPLACE(CONCAT(STR(?a), '-', STR(?b), 'x'), 'x', '{'x' * 10_000}') AS ?text)"
+    pattern = f"SELECT DISTINCT ?text {{ {numbers('a', size)} {numbers('b', 100)} {text} }}"
+    assert str(size * 100) in query(probe, f"SELECT (COUNT(*) AS ?n) {{ {pattern} }}")
+
+
+@limit(999, "1000", slow=True)
+def sets_of_worlds_of_a_path(probe: Probe, count: int) -> None:
+    statements = each(count, "<urn:s> <urn:p> [([t=#], #)] .", "\n")
+    probe.prepare("import", probe.file("a.mrdf", f"@dimension t integer .\n{statements}"))
+    query(probe, "SELECT (kcsx:context() AS ?c) { <urn:s> <urn:p>+ ?o }")
