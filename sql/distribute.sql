@@ -14,6 +14,10 @@ BEGIN
     FROM pg_class, format('%s.%I', own, relname) name
     WHERE relnamespace = own AND relkind = 'v';
 
+    -- A query calls these on the worker, where they read only the tables beside it.
+    ALTER FUNCTION repo.uid(text, text) SET citus.allow_nested_distributed_execution = on;
+    ALTER FUNCTION repo.uid_at(text, timestamptz) SET citus.allow_nested_distributed_execution = on;
+
     EXECUTE 'DROP VIEW ' || views;
     PERFORM citus_schema_distribute(own);
     EXECUTE definitions;
