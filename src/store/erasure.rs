@@ -60,7 +60,8 @@ impl Doomed {
         history::isolate(tx, branch, Uid::ZERO).await?;
         Ok(Some(Self {
             rows: format!("branch = {} AND {outdated}", branch.id()),
-            imported: "false".to_owned(),
+            // None. Citus would fail on a condition that it can tell is never true.
+            imported: "ontology < 0".to_owned(),
         }))
     }
 

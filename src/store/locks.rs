@@ -131,10 +131,14 @@ pub(crate) async fn add(
     user: &str,
     message: &str,
 ) -> Result<u64> {
-    let insert = sql("INSERT INTO repo.locks (branch, subject, predicate, object, graph, user_name, message, created)
-                      SELECT $1, subject, predicate, object, graph, $2, $3, (SELECT clock_timestamp()) FROM {rows} r
-                      ON CONFLICT DO NOTHING");
-    insert.with("rows", rows).bind(branch.id()).bind(user).bind(message).execute(tx).await
+    // The count that Citus reports would include the conflicts.
+    let insert = sql("WITH added AS (
+             INSERT INTO repo.locks (branch, subject, predicate, object, graph, user_name, message, created)
+             SELECT $1, subject, predicate, object, graph, $2, $3, (SELECT clock_timestamp()) FROM {rows} r
+             ON CONFLICT DO NOTHING RETURNING branch
+         )
+         SELECT count(*) FROM added");
+    insert.with("rows", rows).bind(branch.id()).bind(user).bind(message).count(tx).await
 }
 
 /// Whether a branch has any. Every update that removes something asks, so it is prepared.

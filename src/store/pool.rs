@@ -83,7 +83,7 @@ impl Pool {
         &self.server.version
     }
 
-    pub(super) fn has_citus(&self) -> bool {
+    pub(crate) fn has_citus(&self) -> bool {
         self.server.has_citus
     }
 

@@ -121,9 +121,7 @@ async fn locking_waits_for_an_open_batch() {
     let mut batch = repo.batch(tester()).await.unwrap();
     batch.remove(&quad(":a :p :o")).await.unwrap();
     let commit = async {
-        let waiting = "SELECT 1 FROM pg_locks JOIN pg_stat_activity USING (pid)
-                       WHERE NOT granted AND strpos(query, '{}') > 0";
-        while repo.sql(&waiting.replace("{}", repo.repository.name().as_str())).is_empty() {
+        while !repo.has_waiting_writer() {
             sleep(Duration::from_millis(10)).await;
         }
         batch.commit().await

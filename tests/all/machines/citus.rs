@@ -21,4 +21,6 @@ async fn where_citus_is_installed_a_repository_is_a_distributed_schema_with_all_
     }
     let with_replica = repo.database.clone().with_replicas(["postgres://replica/kcs"]);
     assert_eq!(with_replica.is_err(), has_citus);
+    let refusal = repo.repository.grant_views("no such role").await.unwrap_err();
+    assert_eq!(refusal.to_string().contains("Citus"), has_citus);
 }

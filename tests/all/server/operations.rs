@@ -99,16 +99,11 @@ async fn a_body_that_is_cut_short_or_too_long_stores_nothing() {
 async fn a_write_that_its_client_leaves_stops_waiting_for_the_branch() {
     let site = Site::new().await;
     let blocker = site.batch(tester()).await.unwrap();
-    // A Citus coordinator waits for its worker, which waits for the lock.
-    let waiting = format!(
-        "SELECT pid FROM pg_stat_activity WHERE wait_event_type IN ('Lock', 'Extension') AND query LIKE '%{}%'",
-        site.repository.name()
-    );
     let update = "INSERT DATA { <urn:a> <urn:p> 1 }";
     let client = site.post_raw("", UPDATE, update.len(), update);
-    until("the write waits", || !site.sql(&waiting).is_empty());
+    until("the write waits", || site.has_waiting_writer());
     drop(client);
-    until("its connection is free", || site.sql(&waiting).is_empty());
+    until("its connection is free", || !site.has_waiting_writer());
     blocker.commit().await.unwrap();
     assert_eq!(site.ask("GET /R/size").ok().body, "0");
 }

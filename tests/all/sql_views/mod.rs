@@ -48,7 +48,7 @@ async fn a_role_that_is_granted_the_views_reads_them_and_nothing_else() {
         ErrorKind::NotFound
     );
     session(&repo, |client| {
-        client.batch_execute(&format!("CREATE ROLE {quoted} LOGIN ROLE CURRENT_USER")).unwrap()
+        client.batch_execute(&format!("CREATE ROLE {quoted} ROLE CURRENT_USER")).unwrap()
     });
     repo.run(&format!("sql grant {role}")).ok();
 

@@ -188,6 +188,14 @@ impl Repo {
         Run::of(&mut self.command(&line.split(' ').collect::<Vec<_>>()), input.as_ref())
     }
 
+    /// Whether a writer is asking for a branch. On Citus, it is a worker that would show the wait.
+    pub(crate) fn has_waiting_writer(&self) -> bool {
+        let asking =
+            "SELECT pid FROM pg_stat_activity WHERE state = 'active' AND pid <> pg_backend_pid()
+                      AND query LIKE '%{}%FOR NO KEY UPDATE%'";
+        !self.sql(&asking.replace("{}", self.repository.name().as_str())).is_empty()
+    }
+
     /// Runs SQL as an outside client would, and returns the first column as text.
     pub(crate) fn sql(&self, script: &str) -> Vec<String> {
         first_column(
