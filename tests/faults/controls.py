@@ -11,7 +11,8 @@ from stage import Stage
 
 def forget_key(stage: Stage, writers: list[Actor]) -> None:
     stage.retries_keep_keys = False
-    in_transaction("", STRIKES["Connection cut"], Moment.AFTER)(stage, writers[:1], Random(0))
+    importers = [writer for writer in writers if writer.name == "importer"]
+    in_transaction("", STRIKES["Connection cut"], Moment.AFTER)(stage, importers, Random(0))
 
 
 def lose_commit(stage: Stage, writers: list[Actor]) -> None:
