@@ -11,6 +11,8 @@ pub(super) struct Http;
 
 impl crate::Fetch for Http {
     fn fetch(&self, url: &str, accept: &str) -> io::Result<Box<dyn Read + Send>> {
+        // It fails only if there is one already.
+        let _ = rustls::crypto::ring::default_provider().install_default();
         let request = ureq::get(url).header("Accept", accept).config();
         let request =
             request.timeout_connect(Some(PATIENCE / 10)).timeout_global(Some(PATIENCE)).build();
