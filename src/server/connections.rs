@@ -52,14 +52,26 @@ pub(super) async fn serve(
 }
 
 /// When the client leaves, this ends and drops the request's work, which cancels it.
-async fn converse(stream: TcpStream, router: Router, stopping: CancellationToken) {
+async fn converse(mut stream: TcpStream, router: Router, stopping: CancellationToken) {
     let _ = stream.set_nodelay(true);
+    // In HTTP/1.0 the end of the connection is that of the body. Only a reset tells of a failure.
+    if answer(&mut stream, router, &stopping).await.is_err_and(|cause| cause.is_user()) {
+        let _ = stream.set_zero_linger();
+    }
+}
+
+async fn answer(
+    stream: &mut TcpStream,
+    router: Router,
+    stopping: &CancellationToken,
+) -> hyper::Result<()> {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(HEAD_TIMEOUT);
     let mut connection =
         pin!(http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router)));
-    if stopping.run_until_cancelled(connection.as_mut()).await.is_none() {
-        connection.as_mut().graceful_shutdown();
-        let _ = connection.await;
+    if let Some(ended) = stopping.run_until_cancelled(connection.as_mut()).await {
+        return ended;
     }
+    connection.as_mut().graceful_shutdown();
+    connection.await
 }

@@ -1,7 +1,7 @@
 //! Starting, stopping, outages, logs and metrics.
 
-use std::io::{BufRead, Read};
-use std::net::Shutdown;
+use std::io::{BufRead, ErrorKind, Read, Write};
+use std::net::{Shutdown, TcpStream};
 
 use serde_json::{Value, json};
 
@@ -136,4 +136,21 @@ async fn requests_are_logged_and_counted_without_their_data() {
     let fields = ["user", "status", "uid"].map(|field| entry[field].clone());
     assert_eq!(fields, [json!(site.user("writer")), json!(200), json!(1)]);
     assert!(!log.contains("private"));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_response_that_fails_midway_resets_a_connection_that_has_no_chunks() {
+    let site = Site::new().await;
+    // XML cannot hold the last statement.
+    site.update(&format!("{} :z :p \"\\u0001\" .", dataset(0..2000))).await;
+    let mut client = TcpStream::connect(&site.server.url["http://".len()..]).unwrap();
+    let request = format!(
+        "GET /repositories/{}/statements HTTP/1.0\r\nHost: localhost\r\n\
+         Authorization: Bearer {}\r\nAccept: application/rdf+xml\r\n\r\n",
+        site.repository.name(),
+        site.token("reader")
+    );
+    client.write_all(request.as_bytes()).unwrap();
+    let end = client.read_to_end(&mut Vec::new());
+    assert_eq!(end.map_err(|cause| cause.kind()), Err(ErrorKind::ConnectionReset));
 }
