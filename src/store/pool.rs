@@ -137,6 +137,11 @@ impl Pool {
         format!("{statement}{notice}{locally}")
     }
 
+    /// Whether all its connections are taken.
+    pub(super) fn is_full(&self) -> bool {
+        self.connections.size() == MOST_CONNECTIONS && self.connections.num_idle() == 0
+    }
+
     /// Cancels the statement of the transaction with this `application_name`, if it still runs.
     pub(super) async fn cancel(&self, name: &str) {
         let cancel = sqlx::query(
@@ -158,6 +163,11 @@ impl Pool {
 fn parse(url: &str) -> Result<PgConnectOptions> {
     if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
         return Err(explain(sqlx::Error::Configuration("it must start with postgres://".into())));
+    }
+    // The second would be taken for a name or a setting, and be shown with its password.
+    if url.contains(",postgres://") || url.contains(",postgresql://") {
+        let cause = "it is several URLs; put spaces between those of replicas";
+        return Err(explain(sqlx::Error::Configuration(cause.into())));
     }
     // PgBouncer refuses a client that sets this.
     let options = url.parse::<PgConnectOptions>().map_err(explain)?.extra_float_digits(None);

@@ -55,12 +55,12 @@ impl Replicas {
         primary: &Pool,
         statement: &str,
     ) -> Result<Option<(Read, &Pool)>> {
-        let mut awake: Vec<_> = self.all.iter().filter(|replica| replica.is_awake()).collect();
-        if !awake.is_empty() {
-            let first = self.turn.fetch_add(1, Ordering::Relaxed) % awake.len();
-            awake.rotate_left(first);
+        let mut ready: Vec<_> = self.all.iter().filter(|replica| replica.is_ready()).collect();
+        if !ready.is_empty() {
+            let first = self.turn.fetch_add(1, Ordering::Relaxed) % ready.len();
+            ready.rotate_left(first);
             let goal = Position::of(primary).await?;
-            for replica in awake {
+            for replica in ready {
                 if let Ok(read) = replica.begin(primary, &goal, statement).await {
                     replica.reads.fetch_add(1, Ordering::Relaxed);
                     return Ok(Some((read, &replica.pool)));
@@ -100,8 +100,8 @@ struct Replica {
 }
 
 impl Replica {
-    fn is_awake(&self) -> bool {
-        self.rest().is_none_or(|until| until <= Instant::now())
+    fn is_ready(&self) -> bool {
+        self.rest().is_none_or(|until| until <= Instant::now()) && !self.pool.is_full()
     }
 
     fn rest(&self) -> MutexGuard<'_, Option<Instant>> {

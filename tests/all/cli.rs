@@ -222,6 +222,10 @@ fn wrong_usage_and_an_absent_database_have_their_own_statuses() {
     let complaint =
         run("status --database-url postgres://u:secret@localhost/db?host=/no/such/socket").fails(4);
     assert!(complaint.contains("unavailable") && !complaint.contains("secret"), "{complaint}");
+    let complaint =
+        run("status --database-url postgres://localhost/db,postgres://u:secret@localhost/db")
+            .fails(1);
+    assert!(complaint.contains("several URLs") && !complaint.contains("secret"), "{complaint}");
     assert!(run("completions bash").ok().contains("--allow-empty"));
 }
 
