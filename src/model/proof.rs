@@ -7,7 +7,7 @@ use crate::context::{Context, World};
 
 /// The answer to "why?" about a statement in a state.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[expect(clippy::exhaustive_enums, reason = "these are all the cases")]
+#[non_exhaustive]
 pub enum Explanation {
     /// It holds.
     Holds(Proof),
