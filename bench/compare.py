@@ -87,8 +87,9 @@ def core(bench: Bench) -> None:
     workload = bench.workload(1_000_000, 100)
     fluree, oxigraph = bench.peer("fluree", workload), bench.peer("oxigraph", workload)
     kcs = bench.kcs("core", workload)
-    for peer, when in ((fluree, "head"), (fluree, "past"), (oxigraph, "head")):
+    for peer, when in ((fluree, "head"), (fluree, "past"), (fluree, "next"), (oxigraph, "head")):
         agree(answers(kcs, when), answers(peer, when))
+    agree(answers(kcs, "head"), answers(fluree, "head_indexed"))
     agree(kcs["export.past.digest"], fluree["export.past.digest"])
 
     def step(work: str, key: str, target: float) -> Row:
@@ -115,7 +116,7 @@ def core(bench: Bench) -> None:
     (bench.folder / "performance.svg").write_text(chart(title, bars))
 
     print("\n| | kcs | Fluree | Oxigraph |\n|---|--:|--:|--:|")
-    for what, key in (("Peak memory", "memory"), ("On disk, after the edits", "size.history")):
+    for what, key in (("Peak memory, without PostgreSQL's", "memory"), ("On disk, after the edits", "size.history")):
         print(f"| {what} | " + " | ".join(f"{one[key] / MB:,.0f} MB" for one in (kcs, fluree, oxigraph)) + " |")
     print(f"\nThe target for the size is 250 MB. A new branch takes {kcs['size.branch']:.0f} bytes.")
 

@@ -37,6 +37,7 @@ pub(crate) async fn run(repository: &Repository, workload: &Path, results: &mut 
     results.note("size.branch", stored_bytes(repository)? - size);
 
     check_in_next(&main, workload, results).await?;
+    ask("next", &main.head().await?, workload, results).await?;
     results.timed("tiny_commit", 200, async |run| tiny_commit(&main, run).await).await?;
     results.note_peak_memory("memory")
 }
