@@ -241,9 +241,11 @@ pub(super) fn explain(error: RdfParseError, syntax: RdfFormat) -> Error {
 fn explain_syntax(cause: &RdfSyntaxError, syntax: RdfFormat) -> Error {
     let text = cause.to_string();
     let message = excerpt(without_position(&text));
-    let error = if matches!(syntax, RdfFormat::NTriples | RdfFormat::NQuads)
-        && !text.contains("Invalid IRI")
-    {
+    let is_in_lines = matches!(syntax, RdfFormat::NTriples | RdfFormat::NQuads);
+    let error = if is_in_lines && text.contains("Unexpected end of file") {
+        Error::invalid("a term starts here and does not end")
+            .with_hint("look for a quote or an angle bracket that is never closed")
+    } else if is_in_lines && !text.contains("Invalid IRI") {
         Error::invalid(message).with_hint(format!(
             "{syntax} has no prefixes and no relative IRIs; if the file is in another format, name that with --format"
         ))

@@ -20,6 +20,9 @@ use crate::model::{IdQuad, TermId};
 /// For how many statements terms are fetched at a time.
 const PAGE: usize = 8192;
 
+/// The same, for those with a long term.
+const UNUSUAL_PAGE: usize = 16;
+
 /// How many neighbouring ids make a block. To fetch one whole costs as much as a few dozen look-ups.
 const BLOCK: i32 = 256;
 
@@ -55,6 +58,8 @@ impl Scan {
         ));
         let declare = format!("DECLARE scan NO SCROLL CURSOR FOR {packs}");
         tx.run(&format!("SET LOCAL cursor_tuple_fraction = 1; {declare}")).await?;
+        // The look-up of terms stays prepared, so its plan must suit a dictionary that has grown.
+        tx.run("SET LOCAL enable_seqscan = off").await?;
         Ok(Self { terms: estimated_rows(tx, "terms").await?, ..Self::default() })
     }
 
@@ -64,8 +69,12 @@ impl Scan {
         tx: &mut Tx,
         mut sink: impl FnMut(QuadRef<'_>) -> Result<()>,
     ) -> Result<bool> {
-        if let Some(quad) = self.unusual.pop() {
-            sink(Terms::load(tx, quad.terms()).await?.quad(quad)?.as_ref())?;
+        if !self.unusual.is_empty() {
+            let some = self.unusual.split_off(self.unusual.len().saturating_sub(UNUSUAL_PAGE));
+            let terms =
+                Terms::load(tx, some.iter().flat_map(|quad| quad.terms()).collect::<Vec<_>>())
+                    .await?;
+            some.into_iter().try_for_each(|quad| sink(terms.quad(quad)?.as_ref()))?;
             return Ok(true);
         }
         if self.fetched.len() == 0

@@ -137,3 +137,15 @@ async fn a_bulk_load_leaves_the_same_schema_and_a_working_dictionary() {
     assert_eq!(indexes(), before);
     assert_eq!(counts(&repo.update(&file(10..12_005)).await), (2, 5, 10));
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_unclosed_term_among_plain_lines_is_named_with_its_line() {
+    let repo = Repo::new().await;
+    for term in ["\"abc .", "<urn:o ."] {
+        let text = format!("{}<urn:s> <urn:p> {term}\n{}", dataset(0..2), dataset(2..5));
+        let import = Import::new([Source::bytes("data.nt", text)]);
+        let error = repo.import(import, tester()).await.unwrap_err();
+        assert_eq!(error.line(), Some(3), "{error}");
+        assert!(error.to_string().contains("does not end"), "{error}");
+    }
+}

@@ -12,6 +12,9 @@ use crate::query::residual::{Rest, functions};
 use crate::query::sql::{Fields, Select};
 use crate::query::walk::{Node, sort_key};
 
+/// A shortlist has its SQL twice, so nested ones must stop somewhere.
+const LARGEST_SHORTLISTED: usize = 8 << 10;
+
 /// Each key is several in SQL, and PostgreSQL cannot be stopped while it plans for hundreds.
 const MOST_SQL_KEYS: usize = 16;
 
@@ -167,6 +170,7 @@ impl Planner<'_> {
             && first.is_certain
             && !first.is_node
             && first.known.is_none()
+            && select.size() < LARGEST_SHORTLISTED
         {
             select = select.shortlist(first, slice.start.saturating_add(length), self.alias());
             let Some(again) = keys(self, &select)? else { return Ok(None) };

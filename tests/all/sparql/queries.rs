@@ -176,3 +176,14 @@ async fn the_greatest_few_include_terms_without_a_value_when_those_with_one_run_
         assert_eq!(rows(&state, &query).await, descending[..limit]);
     }
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_sql_for_nested_limits_does_not_double_with_each() {
+    let repo = Repo::new().await;
+    repo.update(":a :v 1, 2 .").await;
+    let nest = |inner, _| format!("SELECT ?v {{ {{ {inner} }} }} ORDER BY DESC(?v) LIMIT 1");
+    let query = (0..12).fold("SELECT ?v { ?s ?p ?v }".to_owned(), nest);
+    let state = repo.state("head").await;
+    assert!(state.explain_query(query.as_str()).await.unwrap().len() < 50_000);
+    assert_eq!(rows(&state, &query).await, ["2"]);
+}
