@@ -231,7 +231,11 @@ impl ReadOptions {
 
 pub(super) fn explain(error: RdfParseError, syntax: RdfFormat) -> Error {
     match error {
-        RdfParseError::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => token_too_long(),
+        RdfParseError::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => match syntax {
+            RdfFormat::JsonLd { .. } => Error::limit("a string is longer than the limit of 8 MiB")
+                .with_hint("other formats take terms of 16 MiB"),
+            _ => token_too_long(),
+        },
         RdfParseError::Io(cause) => cause.into(),
         RdfParseError::Syntax(cause) => explain_syntax(&cause, syntax),
     }

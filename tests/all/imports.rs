@@ -149,3 +149,12 @@ async fn an_unclosed_term_among_plain_lines_is_named_with_its_line() {
         assert!(error.to_string().contains("does not end"), "{error}");
     }
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_message_of_over_a_mebibyte_is_refused() {
+    let repo = Repo::new().await;
+    let saying = |length| tester().message("m".repeat(length));
+    let error = repo.edit_with("", ":a :p 1 .", saying((1 << 20) + 1)).await.unwrap_err();
+    assert!(error.to_string().contains("1048576 bytes"), "{error}");
+    assert_eq!(counts(&repo.edit_with("", ":a :p 1 .", saying(1 << 20)).await.unwrap()), (1, 1, 0));
+}

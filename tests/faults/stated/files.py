@@ -31,7 +31,7 @@ def term_in_xml(probe: Probe, size: int) -> None:
     probe.load("a.rdf", xml(f"<C><p>{'x' * size}</p></C>"))
 
 
-@limit(8 * MIB - 8 * KIB, "longer than the limit", past=8 * MIB + 8 * KIB, slow=True)
+@limit(8 * MIB - 8 * KIB, "8 MiB", past=8 * MIB + 8 * KIB, slow=True)
 def term_in_json(probe: Probe, size: int) -> None:
     probe.load("a.jsonld", f'{{"urn:p": "{"x" * size}"}}')
 

@@ -1,4 +1,8 @@
-from probe import GIB, MIB, Probe, each, limit, nested
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from threading import Thread
+
+from probe import GIB, KIB, MIB, Probe, each, limit, nested
 
 
 def query(probe: Probe, text: str) -> str:
@@ -54,3 +58,25 @@ def sets_of_worlds_of_a_path(probe: Probe, count: int) -> None:
     statements = each(count, "<urn:s> <urn:p> [([t=#], #)] .", "\n")
     probe.prepare("import", probe.file("a.mrdf", f"@dimension t integer .\n{statements}"))
     query(probe, "SELECT (kcsx:context() AS ?c) { <urn:s> <urn:p>+ ?o }")
+
+
+@limit(500, "500000", memory=2 * GIB, slow=True)
+def thousands_in_a_temporal_construct(probe: Probe, count: int) -> None:
+    probe.prepare("dimension", "add", "t", "--type", "integer")
+    template = "?s <urn:p> ?b . kcsx:result kcsx:holdsIn '[t=1]'"
+    pattern = f"VALUES ?s {{ {each(count, '<urn:s#>')} }} {numbers('b', 1000)}"
+    probe.run("query", "--format", "nt", f"CONSTRUCT {{ {template} }} WHERE {{ {pattern} }}")
+
+
+@limit(1023, "limit", past=1025, slow=True)
+def mebibytes_of_a_download(probe: Probe, size: int) -> None:
+    class Comments(BaseHTTPRequestHandler):
+        def do_GET(self) -> None:
+            self.wfile.write(b"HTTP/1.0 200 OK\r\n\r\n<urn:s> <urn:p> 1 .\n")
+            with suppress(ConnectionError):
+                for _ in range(size):
+                    self.wfile.write((b"#" * (KIB - 1) + b"\n") * KIB)
+
+    with HTTPServer(("127.0.0.1", 0), Comments) as server:
+        Thread(target=server.handle_request, daemon=True).start()
+        probe.run("update", "--allow-remote", f"LOAD <http://127.0.0.1:{server.server_port}/a.ttl>")
