@@ -58,8 +58,7 @@ impl Engine {
             Ending::Select => (Form::Solutions(variables), rows),
             Ending::Ask => (Form::Boolean, rows),
             Ending::Construct(template) if template.has_context() => {
-                let quads = temporal_graph(&template, rows, &*planner.contexts()?)?;
-                (Form::Triples, Box::new(quads.into_iter().map(triple).map(Ok)))
+                (Form::Triples, temporal_graph(&template, rows, &*planner.contexts()?)?)
             }
             Ending::Construct(template) => {
                 let triples = rows.flat_map(move |row| match row {
@@ -143,7 +142,11 @@ fn triple(quad: Quad) -> Row {
 }
 
 /// A template's statements, each with all its worlds, in the reification of Temporal RDF.
-fn temporal_graph(template: &Template, rows: Rows<'_>, contexts: &Contexts) -> Result<Vec<Quad>> {
+fn temporal_graph(
+    template: &Template,
+    rows: Rows<'_>,
+    contexts: &Contexts,
+) -> Result<Rows<'static>> {
     let mut statements = Vec::new();
     for row in gather(rows)? {
         let context = template.context(&row, contexts)?;
@@ -155,11 +158,14 @@ fn temporal_graph(template: &Template, rows: Rows<'_>, contexts: &Contexts) -> R
         }
     }
     let mut reifier = Reifier::new(Reification::Intervals);
-    let mut quads = reifier.declare(&contexts.dimensions);
-    for (quad, context) in unite(statements)? {
-        quads.extend(reifier.reify(quad, &context)?);
-    }
-    Ok(quads)
+    let declarations = reifier.declare(&contexts.dimensions);
+    // A statement becomes ten or more, so they are made as they are read.
+    let described =
+        unite(statements)?.into_iter().map(move |(quad, context)| reifier.reify(quad, &context));
+    Ok(Box::new(std::iter::once(Ok(declarations)).chain(described).flat_map(|quads| match quads {
+        Ok(quads) => quads.into_iter().map(triple).map(Ok).collect(),
+        Err(error) => vec![Err(error)],
+    })))
 }
 
 fn in_scope(pattern: &GraphPattern) -> Vec<Variable> {

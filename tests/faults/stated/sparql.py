@@ -60,7 +60,7 @@ def sets_of_worlds_of_a_path(probe: Probe, count: int) -> None:
     query(probe, "SELECT (kcsx:context() AS ?c) { <urn:s> <urn:p>+ ?o }")
 
 
-@limit(500, "500000", memory=2 * GIB, slow=True)
+@limit(500, "500000", slow=True)
 def thousands_in_a_temporal_construct(probe: Probe, count: int) -> None:
     probe.prepare("dimension", "add", "t", "--type", "integer")
     template = "?s <urn:p> ?b . kcsx:result kcsx:holdsIn '[t=1]'"
