@@ -12,6 +12,10 @@ pub(super) struct Http;
 impl crate::Fetch for Http {
     fn fetch(&self, url: &str, accept: &str) -> io::Result<Box<dyn Read + Send>> {
         // It fails only if there is one already.
+        #[expect(
+            deprecated,
+            reason = "it lacks post-quantum ciphers, but the driver has it anyway"
+        )]
         let _ = rustls::crypto::ring::default_provider().install_default();
         let request = ureq::get(url).header("Accept", accept).config();
         let request =
