@@ -145,8 +145,8 @@ async fn a_response_that_fails_midway_resets_a_connection_that_has_no_chunks() {
     site.update(&format!("{} :z :p \"\\u0001\" .", dataset(0..2000))).await;
     let mut client = TcpStream::connect(&site.server.url["http://".len()..]).unwrap();
     let request = format!(
-        "GET /repositories/{}/statements HTTP/1.0\r\nHost: localhost\r\n\
-         Authorization: Bearer {}\r\nAccept: application/rdf+xml\r\n\r\n",
+        "GET /api/repositories/{}/export?format=rdf HTTP/1.0\r\nHost: localhost\r\n\
+         Authorization: Bearer {}\r\n\r\n",
         site.repository.name(),
         site.token("reader")
     );
