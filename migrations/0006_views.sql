@@ -147,16 +147,17 @@ CROSS JOIN LATERAL (
     WHERE u.branch = ANY (l.chain) AND u.uid <= l.ends[array_position(l.chain, u.branch)]
       AND u.uid > (SELECT max(last) FROM repo.gaps g WHERE g.branch = l.id AND first = 0)
 ) oldest
+-- Births are divided as their index has them. With a WHERE inside it, joins would not reach the indexes.
 JOIN (
-    SELECT branch, born AS uid, 'add' AS action, subject, predicate, object, graph, origin, context FROM repo.statements
-    WHERE born > 1 -- as the index has it
+    SELECT born > 1 AS counts, branch, born AS uid, 'add' AS action, subject, predicate, object, graph, origin, context
+    FROM repo.statements
     UNION ALL
-    SELECT branch, 1, 'add', subject, predicate, object, graph, origin, context FROM repo.statements WHERE born = 1
+    SELECT born = 1, branch, 1, 'add', subject, predicate, object, graph, origin, context FROM repo.statements
     UNION ALL
-    SELECT branch, died, 'remove', subject, predicate, object, graph, origin, context FROM repo.statements
+    SELECT true, branch, died, 'remove', subject, predicate, object, graph, origin, context FROM repo.statements
     UNION ALL
-    SELECT branch, died, 'remove', subject, predicate, object, graph, origin, context FROM repo.tombstones
-) r ON r.uid > oldest.uid AND r.uid <= l.ends[array_position(l.chain, r.branch)] AND r.uid < 2147483647
+    SELECT true, branch, died, 'remove', subject, predicate, object, graph, origin, context FROM repo.tombstones
+) r ON r.counts AND r.uid > oldest.uid AND r.uid <= l.ends[array_position(l.chain, r.branch)] AND r.uid < 2147483647
 JOIN repo.terms s ON s.id = r.subject AND s.id / 1073741824 = 0
 LEFT JOIN repo.terms p ON p.id = r.predicate
 LEFT JOIN repo.terms o ON o.id = r.object

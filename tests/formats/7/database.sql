@@ -614,7 +614,8 @@ CREATE VIEW kcs_library.v_changes AS
           WHERE ((u.branch = ANY (l.chain)) AND (u.uid <= l.ends[array_position(l.chain, u.branch)]) AND (u.uid > ( SELECT max(g_1.last) AS max
                    FROM kcs_library.gaps g_1
                   WHERE ((g_1.branch = l.id) AND (g_1.first = 0)))))) oldest)
-     JOIN ( SELECT statements.branch,
+     JOIN ( SELECT (statements.born > 1) AS counts,
+            statements.branch,
             statements.born AS uid,
             'add'::text AS action,
             statements.subject,
@@ -624,9 +625,9 @@ CREATE VIEW kcs_library.v_changes AS
             statements.origin,
             statements.context
            FROM kcs_library.statements
-          WHERE (statements.born > 1)
         UNION ALL
-         SELECT statements.branch,
+         SELECT (statements.born = 1),
+            statements.branch,
             1,
             'add'::text,
             statements.subject,
@@ -636,9 +637,9 @@ CREATE VIEW kcs_library.v_changes AS
             statements.origin,
             statements.context
            FROM kcs_library.statements
-          WHERE (statements.born = 1)
         UNION ALL
-         SELECT statements.branch,
+         SELECT true,
+            statements.branch,
             statements.died,
             'remove'::text,
             statements.subject,
@@ -649,7 +650,8 @@ CREATE VIEW kcs_library.v_changes AS
             statements.context
            FROM kcs_library.statements
         UNION ALL
-         SELECT tombstones.branch,
+         SELECT true,
+            tombstones.branch,
             tombstones.died,
             'remove'::text,
             tombstones.subject,
@@ -658,7 +660,7 @@ CREATE VIEW kcs_library.v_changes AS
             tombstones.graph,
             tombstones.origin,
             tombstones.context
-           FROM kcs_library.tombstones) r ON (((r.uid > oldest.uid) AND (r.uid <= l.ends[array_position(l.chain, r.branch)]) AND (r.uid < 2147483647))))
+           FROM kcs_library.tombstones) r ON ((r.counts AND (r.uid > oldest.uid) AND (r.uid <= l.ends[array_position(l.chain, r.branch)]) AND (r.uid < 2147483647))))
      JOIN kcs_library.terms s ON (((s.id = r.subject) AND ((s.id / 1073741824) = 0))))
      LEFT JOIN kcs_library.terms p ON ((p.id = r.predicate)))
      LEFT JOIN kcs_library.terms o ON ((o.id = r.object)))
@@ -1368,7 +1370,8 @@ CREATE VIEW kcs_zoo.v_changes AS
           WHERE ((u.branch = ANY (l.chain)) AND (u.uid <= l.ends[array_position(l.chain, u.branch)]) AND (u.uid > ( SELECT max(g_1.last) AS max
                    FROM kcs_zoo.gaps g_1
                   WHERE ((g_1.branch = l.id) AND (g_1.first = 0)))))) oldest)
-     JOIN ( SELECT statements.branch,
+     JOIN ( SELECT (statements.born > 1) AS counts,
+            statements.branch,
             statements.born AS uid,
             'add'::text AS action,
             statements.subject,
@@ -1378,9 +1381,9 @@ CREATE VIEW kcs_zoo.v_changes AS
             statements.origin,
             statements.context
            FROM kcs_zoo.statements
-          WHERE (statements.born > 1)
         UNION ALL
-         SELECT statements.branch,
+         SELECT (statements.born = 1),
+            statements.branch,
             1,
             'add'::text,
             statements.subject,
@@ -1390,9 +1393,9 @@ CREATE VIEW kcs_zoo.v_changes AS
             statements.origin,
             statements.context
            FROM kcs_zoo.statements
-          WHERE (statements.born = 1)
         UNION ALL
-         SELECT statements.branch,
+         SELECT true,
+            statements.branch,
             statements.died,
             'remove'::text,
             statements.subject,
@@ -1403,7 +1406,8 @@ CREATE VIEW kcs_zoo.v_changes AS
             statements.context
            FROM kcs_zoo.statements
         UNION ALL
-         SELECT tombstones.branch,
+         SELECT true,
+            tombstones.branch,
             tombstones.died,
             'remove'::text,
             tombstones.subject,
@@ -1412,7 +1416,7 @@ CREATE VIEW kcs_zoo.v_changes AS
             tombstones.graph,
             tombstones.origin,
             tombstones.context
-           FROM kcs_zoo.tombstones) r ON (((r.uid > oldest.uid) AND (r.uid <= l.ends[array_position(l.chain, r.branch)]) AND (r.uid < 2147483647))))
+           FROM kcs_zoo.tombstones) r ON ((r.counts AND (r.uid > oldest.uid) AND (r.uid <= l.ends[array_position(l.chain, r.branch)]) AND (r.uid < 2147483647))))
      JOIN kcs_zoo.terms s ON (((s.id = r.subject) AND ((s.id / 1073741824) = 0))))
      LEFT JOIN kcs_zoo.terms p ON ((p.id = r.predicate)))
      LEFT JOIN kcs_zoo.terms o ON ((o.id = r.object)))
@@ -1638,11 +1642,11 @@ COMMENT ON VIEW kcs_zoo.v_version IS 'The statements of each labelled state. Cho
 INSERT INTO kcs__users.format VALUES
 	(1);
 INSERT INTO kcs__users.tokens VALUES
-	('\x37b84aed0820fe5949ad81983bed693b639568ad56476e0cdd84cac281457fc9', '37b84aed0820', 'b95a8640-ffde-4bef-bbe1-6308f997d4be', '', '2026-12-21 07:28:53.226032+00', NULL);
+	('\x0957c46b3df1a87144b2757a4c4c6c22f4a5d2038f5f68621c0f6f12a00cd142', '0957c46b3df1', 'dcca4654-d7db-40d1-80a5-7d62f7354da3', '', '2026-12-21 08:41:11.932753+00', NULL);
 INSERT INTO kcs__users.users VALUES
-	('b95a8640-ffde-4bef-bbe1-6308f997d4be', 'reader', false, '2026-12-21 07:28:52.964159+00');
+	('dcca4654-d7db-40d1-80a5-7d62f7354da3', 'reader', false, '2026-12-21 08:41:11.858273+00');
 INSERT INTO kcs_library.branches OVERRIDING SYSTEM VALUE VALUES
-	(1, 'main', 1, NULL, 0, NULL, NULL, '2026-12-21 07:28:43.505347+00', '', '', NULL, 'f06e845f-5e15-4a8e-bbf3-5a9284015c98');
+	(1, 'main', 1, NULL, 0, NULL, NULL, '2026-12-21 08:41:08.562363+00', '', '', NULL, '5a72c0d7-dda7-407d-9aa7-5fa9464b6e4f');
 INSERT INTO kcs_library.kcs_format VALUES
 	(7);
 INSERT INTO kcs_library.statements VALUES
@@ -1652,23 +1656,23 @@ INSERT INTO kcs_library.terms VALUES
 	(2, 1, '5cce57c7-8a20-81c2-5e93-1ec6a9ae4355', 'http://zoo.example/eats', NULL, NULL, NULL, NULL),
 	(3, 1, 'a1aced66-00de-d062-4a74-2c1022535857', 'http://zoo.example/Eater', NULL, NULL, NULL, NULL);
 INSERT INTO kcs_library.updates VALUES
-	(1, 1, 'eb5cfdc1-dd5a-452a-b4d0-8381d91799a2', '2026-12-21 07:28:44.266057+00', '2026-12-21 07:28:44.266057+00', 1, 0, 1, 1, 'edit', 'main', 'importer', '', NULL, NULL, NULL);
+	(1, 1, 'f03b3b14-753d-4f61-8026-acc76458c5e0', '2026-12-21 08:41:08.767689+00', '2026-12-21 08:41:08.767689+00', 1, 0, 1, 1, 'edit', 'main', 'importer', '', NULL, NULL, NULL);
 INSERT INTO kcs_zoo.access_rules VALUES
 	('hide', 'graph', 'urn:g', '{}');
 INSERT INTO kcs_zoo.ancestry VALUES
 	(2, 4, 1, 4),
 	(1, 8, 2, 5);
 INSERT INTO kcs_zoo.audit OVERRIDING SYSTEM VALUE VALUES
-	(1, '2026-12-21 07:28:46.22611+00', 'importer', 'clear-before', 'main', 'states before 2', '', 1, 1, 0, 7),
-	(2, '2026-12-21 07:28:47.784135+00', 'importer', 'create-branch', 'side', 'from main@4', '', 0, 0, 0, 0),
-	(3, '2026-12-21 07:28:49.413259+00', 'importer', 'aggregate', 'main', 'updates 5 to 7 into 7', '', 2, 2, 0, 5),
-	(4, '2026-12-21 07:28:52.161519+00', 'importer', 'erase', NULL, 'matching statements', 'On request', 1, 0, 0, 4);
+	(1, '2026-12-21 08:41:09.300716+00', 'importer', 'clear-before', 'main', 'states before 2', '', 1, 1, 0, 7),
+	(2, '2026-12-21 08:41:09.913511+00', 'importer', 'create-branch', 'side', 'from main@4', '', 0, 0, 0, 0),
+	(3, '2026-12-21 08:41:10.371591+00', 'importer', 'aggregate', 'main', 'updates 5 to 7 into 7', '', 2, 2, 0, 5),
+	(4, '2026-12-21 08:41:11.518867+00', 'importer', 'erase', NULL, 'matching statements', 'On request', 1, 0, 0, 4);
 INSERT INTO kcs_zoo.boxes VALUES
 	(1, '{-9223372036854775808}', '{0}'),
 	(-2, '{1,18262}', '{9223372036854775807,9223372036854775807}');
 INSERT INTO kcs_zoo.branches OVERRIDING SYSTEM VALUE VALUES
-	(2, 'side', 7, 1, 4, 'main', 4, '2026-12-21 07:28:47.719831+00', 'importer', '', 2, '67f24625-0ded-4125-b6d5-4f26ae0f791b'),
-	(1, 'main', 9, NULL, 0, NULL, NULL, '2026-12-21 07:28:44.425198+00', '', '', 2, 'ca5f65b1-9bf1-46f8-8239-96282f68b8e4');
+	(2, 'side', 7, 1, 4, 'main', 4, '2026-12-21 08:41:09.907549+00', 'importer', '', 2, 'd55c1e41-3ff6-4295-843f-e9e08b0c72eb'),
+	(1, 'main', 9, NULL, 0, NULL, NULL, '2026-12-21 08:41:08.848177+00', '', '', 2, 'ceaefe09-8c21-4ff3-bc79-acb84efd7f8e');
 INSERT INTO kcs_zoo.contexts VALUES
 	(1, 'b414699e-dd2a-f69a-ee99-079ab5de4b81', '[language=en]', '\x0000000000000000008000000000000000'),
 	(-2, '3812b82f-0567-e6a4-815a-fe486ac7888a', '[language=de, valid in {2020-01-01..now}]', '\x');
@@ -1676,22 +1680,22 @@ INSERT INTO kcs_zoo.dimensions VALUES
 	(1, 'language', '{en, de}'),
 	(2, 'valid', 'date');
 INSERT INTO kcs_zoo.gaps VALUES
-	(1, 1, 0, 1, NULL, NULL, '2026-12-21 07:28:45.848537+00'),
-	(2, 1, 0, 1, NULL, NULL, '2026-12-21 07:28:45.848537+00'),
-	(1, 3, 5, 6, 7, '2026-12-21 07:28:48.169767+00', '2026-12-21 07:28:48.864429+00');
+	(1, 1, 0, 1, NULL, NULL, '2026-12-21 08:41:09.166512+00'),
+	(2, 1, 0, 1, NULL, NULL, '2026-12-21 08:41:09.166512+00'),
+	(1, 3, 5, 6, 7, '2026-12-21 08:41:10.009134+00', '2026-12-21 08:41:10.262203+00');
 INSERT INTO kcs_zoo.idempotency_keys VALUES
-	(1, 'importer', 'once', '\x', '2026-12-21 07:28:52.644018+00', 9, true, '{1,0,0,0,0,0}');
+	(1, 'importer', 'once', '\xfa8584298b7ff5615cb75d35dbcbb91c6cbfb65a113ae910a5c59bd3d55a2381', '2026-12-21 08:41:11.692184+00', 9, true, '{1,0,0,0,0,0}');
 INSERT INTO kcs_zoo.kcs_format VALUES
 	(7);
 INSERT INTO kcs_zoo.labels VALUES
-	(1, 'v1', 2, '2026-12-21 07:28:45.857854+00', 'importer', ''),
-	(1, 'v2', 3, '2026-12-21 07:28:46.643445+00', 'importer', 'Add mammals'),
-	(1, 'fork/side', 4, '2026-12-21 07:28:47.705238+00', 'importer', ''),
-	(2, 'v1', 2, '2026-12-21 07:28:45.857854+00', 'importer', ''),
-	(2, 'v2', 3, '2026-12-21 07:28:46.643445+00', 'importer', 'Add mammals'),
-	(2, 'fork/side', 4, '2026-12-21 07:28:47.705238+00', 'importer', '');
+	(1, 'v1', 2, '2026-12-21 08:41:09.17011+00', 'importer', ''),
+	(1, 'v2', 3, '2026-12-21 08:41:09.512027+00', 'importer', 'Add mammals'),
+	(1, 'fork/side', 4, '2026-12-21 08:41:09.905652+00', 'importer', ''),
+	(2, 'v1', 2, '2026-12-21 08:41:09.17011+00', 'importer', ''),
+	(2, 'v2', 3, '2026-12-21 08:41:09.512027+00', 'importer', 'Add mammals'),
+	(2, 'fork/side', 4, '2026-12-21 08:41:09.905652+00', 'importer', '');
 INSERT INTO kcs_zoo.locks VALUES
-	(1, 43, 56, 1073741883, 0, 'importer', '', '2026-12-21 07:28:52.848347+00');
+	(1, 45, 56, 1073741883, 0, 'importer', '', '2026-12-21 08:41:11.783351+00');
 INSERT INTO kcs_zoo.ontologies OVERRIDING SYSTEM VALUE VALUES
 	(1, 'http://zoo.example/library', 'kcs:library');
 INSERT INTO kcs_zoo.ontology_statements VALUES
@@ -1704,7 +1708,7 @@ INSERT INTO kcs_zoo.prefixes VALUES
 	(2, 'rdfs', 'http://www.w3.org/2000/01/rdf-schema#'),
 	(2, 'zoo', 'http://zoo.example/');
 INSERT INTO kcs_zoo.roles VALUES
-	('b95a8640-ffde-4bef-bbe1-6308f997d4be', 'reader', 'importer', '2026-12-21 07:28:53.482871+00');
+	('dcca4654-d7db-40d1-80a5-7d62f7354da3', 'reader', 'importer', '2026-12-21 08:41:11.984046+00');
 INSERT INTO kcs_zoo.setups OVERRIDING SYSTEM VALUE VALUES
 	(1, 'rdfs-core', '@prefix zoo:  <http://zoo.example/> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -1747,24 +1751,24 @@ INSERT INTO kcs_zoo.statements VALUES
 	(32, 20, 1073741854, 0, 3, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
 	(14, 11, 32, 0, 3, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
 	(23, 4, 10, 0, 3, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
-	(-50, 46, -47, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-50, 54, 1073741872, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-47, 46, 51, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-47, 54, 1073741863, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-45, 44, -42, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-42, 46, -50, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-42, 54, 1073741865, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(43, 7, -45, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(43, 37, 36, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(43, 44, 1073741862, 53, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(43, 44, 1073741873, 53, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-48, 47, -43, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-48, 54, 1073741873, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-44, 47, -48, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-44, 54, 1073741866, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-43, 47, 51, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-43, 54, 1073741863, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-41, 46, -44, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 7, -41, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 37, 36, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 46, 1073741862, 53, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 46, 1073741874, 53, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
 	(7, 5, 55, 0, 4, 2147483647, 1, 0, 2, DEFAULT, DEFAULT, '\x'),
-	(43, 11, 10, 0, 4, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
-	(43, 11, 55, 0, 4, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
-	(43, 56, 1073741883, 0, 7, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(43, 44, 1073741876, 53, 4, 8, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(43, 64, 1073741887, 0, 6, 2147483647, 2, 1, 0, DEFAULT, DEFAULT, '\x0000000000000000008000000000000000'),
-	(43, 64, 1073741889, 0, 7, 2147483647, 2, -2, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 11, 10, 0, 4, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
+	(45, 11, 55, 0, 4, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
+	(45, 56, 1073741883, 0, 7, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 46, 1073741876, 53, 4, 8, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 64, 1073741887, 0, 6, 2147483647, 2, 1, 0, DEFAULT, DEFAULT, '\x0000000000000000008000000000000000'),
+	(45, 64, 1073741889, 0, 7, 2147483647, 2, -2, 0, DEFAULT, DEFAULT, '\x'),
 	(67, 66, 1073741892, 69, 9, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x');
 INSERT INTO kcs_zoo.terms VALUES
 	(4, 1, '0d73dc2d-532f-3968-e5e4-294b0e1c78e9', 'http://www.w3.org/2000/01/rdf-schema#subClassOf', NULL, NULL, NULL, NULL),
@@ -1787,7 +1791,7 @@ INSERT INTO kcs_zoo.terms VALUES
 	(1073741849, 2, 'd19095c2-5760-8db5-b493-117ac933471b', 'Oter', NULL, 'en', NULL, NULL),
 	(26, 1, 'dadf1a63-70fd-9c2c-1014-e052ec56a94b', 'http://www.w3.org/2002/07/owl#ObjectProperty', NULL, NULL, NULL, NULL),
 	(1073741851, 2, 'f2d6a1b3-606a-99cc-6441-31be7894845a', 'Tier', NULL, 'de', NULL, NULL),
-	(-28, 0, '3a65278e-e90a-b4bd-ec64-addafe2f6934', 'b4b070c9032a23ca1n1', NULL, NULL, NULL, NULL),
+	(-28, 0, 'ebdcb120-cc4b-a63a-c995-0957c317460f', 'b146fc195c4e9590dn1', NULL, NULL, NULL, NULL),
 	(1073741853, 2, '0c7924d5-3a37-0a92-8741-ef2ddfb6f688', 'Säugetier', NULL, 'de', NULL, NULL),
 	(1073741854, 2, '5917f908-9698-d750-32b0-3e82c3448bc8', 'Mammal', NULL, 'en', NULL, NULL),
 	(1073741855, 2, '990f29cd-3d08-9719-aebe-ce92bb9e41c0', 'Otter', NULL, 'en', NULL, NULL),
@@ -1797,16 +1801,16 @@ INSERT INTO kcs_zoo.terms VALUES
 	(1073741862, 2, '28e57e02-6dd5-8e6c-0064-18ab7e50c584', 'nul� "é"
 ', NULL, 'en-gb', '\x6e756c002022c3a9220a', NULL),
 	(1073741863, 9, '30b81e64-a62f-b64c-9282-033bc89a6027', '1e0', 'http://www.w3.org/2001/XMLSchema#double', NULL, NULL, 1),
-	(1073741865, 9, '42232aee-9628-b855-cef3-9081adb4a981', '01', 'http://www.w3.org/2001/XMLSchema#integer', NULL, NULL, 1),
-	(-42, 0, '4c3685fa-b9d4-56c5-2a37-1e77c03adc4d', 'fef84aaa425722877dd6ef62fa05e978', NULL, NULL, NULL, NULL),
-	(43, 1, '56db6e34-9673-3f16-bf8b-19586990f0b8', 'urn:a', NULL, NULL, NULL, NULL),
-	(44, 1, '6a3618a8-6504-1818-a912-64831e1d314d', 'urn:p', NULL, NULL, NULL, NULL),
-	(-45, 0, '783e0565-638b-1929-cf6b-ba4278a9b321', 'f16398d80c1b5a861c5d6da69ec7448e', NULL, NULL, NULL, NULL),
-	(46, 1, '7b6ef9a1-e261-df1d-7685-b1d31d34ae93', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#rest', NULL, NULL, NULL, NULL),
-	(-47, 0, '8e1b9679-e7c4-710f-f8c3-cc28b27bde19', 'fb20dc3ad0fbef2c9bbae2b4e451cdaa', NULL, NULL, NULL, NULL),
-	(1073741872, 9, '9312c7c9-65ab-f88c-132f-0cf557aae8fe', '1.50', 'http://www.w3.org/2001/XMLSchema#decimal', NULL, NULL, 1.5),
-	(1073741873, 7, '96ac7d62-ce1a-70f8-8af6-8afe4acdc3a5', '2024-02-29', 'http://www.w3.org/2001/XMLSchema#date', NULL, NULL, 1709164800),
-	(-50, 0, 'ad8ff678-073c-bb1e-5f6f-8eba06a42033', 'a5e8151480d11196d8d34564e9bafca8', NULL, NULL, NULL, NULL),
+	(-41, 0, '41dc9adb-db8a-8a7a-d5e5-f6cfdd1bdc99', 'fd9f594f2d1cad3c7e046c315986e978', NULL, NULL, NULL, NULL),
+	(1073741866, 9, '42232aee-9628-b855-cef3-9081adb4a981', '01', 'http://www.w3.org/2001/XMLSchema#integer', NULL, NULL, 1),
+	(-43, 0, '4fa0edb8-8e1e-933a-0774-f09847410d0e', 'a24212e86b4c13dcfc372ec93b2f7851', NULL, NULL, NULL, NULL),
+	(-44, 0, '4fb5784b-77a3-5664-b019-a13b83e67809', 'e01c6ea8925936ab012016108e7e5e33', NULL, NULL, NULL, NULL),
+	(45, 1, '56db6e34-9673-3f16-bf8b-19586990f0b8', 'urn:a', NULL, NULL, NULL, NULL),
+	(46, 1, '6a3618a8-6504-1818-a912-64831e1d314d', 'urn:p', NULL, NULL, NULL, NULL),
+	(47, 1, '7b6ef9a1-e261-df1d-7685-b1d31d34ae93', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#rest', NULL, NULL, NULL, NULL),
+	(-48, 0, '9036d501-efed-97ed-2001-04601dee71ea', 'e433217a84a9114d753cd7fd55287d9c', NULL, NULL, NULL, NULL),
+	(1073741873, 9, '9312c7c9-65ab-f88c-132f-0cf557aae8fe', '1.50', 'http://www.w3.org/2001/XMLSchema#decimal', NULL, NULL, 1.5),
+	(1073741874, 7, '96ac7d62-ce1a-70f8-8af6-8afe4acdc3a5', '2024-02-29', 'http://www.w3.org/2001/XMLSchema#date', NULL, NULL, 1709164800),
 	(51, 1, 'c0ff1957-5e2b-40d5-71ad-e0a649e04bb6', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#nil', NULL, NULL, NULL, NULL),
 	(1073741876, 4, 'd02b6328-da9b-3b2a-ee5a-f0582504b41a', 'true', 'http://www.w3.org/2001/XMLSchema#boolean', NULL, NULL, 1),
 	(53, 1, 'd95e7eb5-797a-1a4f-967b-0f21c26cd76d', 'urn:g', NULL, NULL, NULL, NULL),
@@ -1825,17 +1829,17 @@ INSERT INTO kcs_zoo.terms VALUES
 	(71, 1, '62342df8-0053-716a-1117-4c571d8a0f94', 'http://zoo.example/Predator', NULL, NULL, NULL, NULL),
 	(72, 1, '662360d1-1d9f-52df-d7f0-9a1ba2400938', 'http://www.w3.org/2000/01/rdf-schema#range', NULL, NULL, NULL, NULL);
 INSERT INTO kcs_zoo.tombstones VALUES
-	(43, 44, 1073741876, 53, 4, 5, 2, 0, 0, DEFAULT, DEFAULT, '\x');
+	(45, 46, 1073741876, 53, 4, 5, 2, 0, 0, DEFAULT, DEFAULT, '\x');
 INSERT INTO kcs_zoo.updates VALUES
-	(1, 2, '4e601fc1-8a44-42c2-8bf0-ade231b4031f', '2026-12-21 07:28:45.848537+00', '2026-12-21 07:28:45.848537+00', 18, 1, 1, 2, 'import', 'main', 'importer', '', NULL, NULL, 1),
-	(1, 3, 'd5c1ee2b-70d5-4c98-b657-9b965211b3e5', '2026-12-21 07:28:46.627276+00', '2026-12-21 07:28:46.627276+00', 6, 2, 1, 3, 'import', 'main', 'importer', 'Add mammals', NULL, NULL, 1),
-	(1, 7, 'bbd34ed5-fa24-47ee-b5b8-bebf14c39c65', '2026-12-21 07:28:48.864429+00', '2026-12-21 07:28:48.864429+00', 1, 0, 1, 7, 'aggregate', 'main', 'importer', 'Updates 5 to 7', NULL, NULL, 2),
-	(2, 5, 'f75e8728-75e0-4b50-b037-c78e86104c73', '2026-12-21 07:28:49.817693+00', '2026-12-21 07:28:49.817693+00', 0, 1, 2, 5, 'edit', 'side', 'importer', '', NULL, NULL, 2),
-	(1, 8, 'd9e00af0-c510-4659-9e19-a6a3f6ae4408', '2026-12-21 07:28:50.217278+00', '2026-12-21 07:28:50.217278+00', 0, 1, 1, 8, 'merge', 'main', 'importer', 'Merge side@5', 'side', 5, 2),
-	(2, 6, 'f172bb9c-474b-458b-a228-0971672bdcba', '2026-12-21 07:28:51.385551+00', '2026-12-21 07:28:51.385551+00', 1, 0, 2, 6, 'edit', 'side', 'importer', '', NULL, NULL, 2),
-	(2, 7, 'b5df422e-9ca4-4ddf-a6c9-3ec1a9aae87e', '2026-12-21 07:28:51.716514+00', '2026-12-21 07:28:51.716514+00', 1, 0, 2, 7, 'edit', 'side', 'importer', '', NULL, NULL, 2),
-	(1, 4, 'b31ac733-c19e-4344-96f6-acdd42662a77', '2026-12-21 07:28:47.504396+00', '2026-12-21 07:28:47.504396+00', 12, 0, 1, 4, 'sparql', 'main', 'importer', '', NULL, NULL, 2),
-	(1, 9, 'f0058ad7-17ed-44ee-a87f-8da345894439', '2026-12-21 07:28:52.634796+00', '2026-12-21 07:28:52.634796+00', 1, 0, 1, 9, 'edit', 'main', 'importer', '', NULL, NULL, 2);
+	(1, 2, '56da78df-dd1d-4fdf-8316-65a2626eb8ee', '2026-12-21 08:41:09.166512+00', '2026-12-21 08:41:09.166512+00', 18, 1, 1, 2, 'import', 'main', 'importer', '', NULL, NULL, 1),
+	(1, 3, '52f50d9c-79b8-4d52-9af2-649a34798fc3', '2026-12-21 08:41:09.510047+00', '2026-12-21 08:41:09.510047+00', 6, 2, 1, 3, 'import', 'main', 'importer', 'Add mammals', NULL, NULL, 1),
+	(1, 7, '7d73ad93-b9e4-4f80-8a67-811130711569', '2026-12-21 08:41:10.262203+00', '2026-12-21 08:41:10.262203+00', 1, 0, 1, 7, 'aggregate', 'main', 'importer', 'Updates 5 to 7', NULL, NULL, 2),
+	(2, 5, 'fa0e5b37-b833-43c4-8a54-15161a887074', '2026-12-21 08:41:10.507489+00', '2026-12-21 08:41:10.507489+00', 0, 1, 2, 5, 'edit', 'side', 'importer', '', NULL, NULL, 2),
+	(1, 8, '807c3712-6842-4915-babf-19e522fb5763', '2026-12-21 08:41:10.631113+00', '2026-12-21 08:41:10.631113+00', 0, 1, 1, 8, 'merge', 'main', 'importer', 'Merge side@5', 'side', 5, 2),
+	(2, 6, '7d305a68-c3d7-4ba7-9e36-4b661f07eee1', '2026-12-21 08:41:11.0752+00', '2026-12-21 08:41:11.0752+00', 1, 0, 2, 6, 'edit', 'side', 'importer', '', NULL, NULL, 2),
+	(2, 7, '874b7e90-0764-4e8d-a2aa-606ccf6263a7', '2026-12-21 08:41:11.271305+00', '2026-12-21 08:41:11.271305+00', 1, 0, 2, 7, 'edit', 'side', 'importer', '', NULL, NULL, 2),
+	(1, 4, '74a618eb-ee52-439a-bdf5-e2b186afa994', '2026-12-21 08:41:09.81391+00', '2026-12-21 08:41:09.81391+00', 12, 0, 1, 4, 'sparql', 'main', 'importer', '', NULL, NULL, 2),
+	(1, 9, '2409b2ac-f865-4121-a2da-caf88640f3c8', '2026-12-21 08:41:11.68904+00', '2026-12-21 08:41:11.68904+00', 1, 0, 1, 9, 'edit', 'main', 'importer', '', NULL, NULL, 2);
 SELECT pg_catalog.setval('kcs_library.audit_id_seq', 1, false);
 SELECT pg_catalog.setval('kcs_library.branches_id_seq', 1, true);
 SELECT pg_catalog.setval('kcs_library.context_serials', 1, false);
