@@ -97,7 +97,7 @@ impl State {
         })
     }
 
-    /// Without an order to keep, this is twice as fast.
+    /// Without an order to keep, PostgreSQL need not join the rows to their terms.
     fn export_lines(&self, export: Export) -> Stream<'static, String> {
         let this = self.clone();
         Box::pin(try_stream! {
