@@ -53,6 +53,10 @@ enum Ending {
 impl Engine {
     pub(crate) fn answer(&self) -> Result<(Form, Rows<'_>)> {
         let Planned { mut planner, scope, plan, variables, ending } = self.plan_query()?;
+        if matches!(&ending, Ending::Construct(template) if template.has_context()) {
+            // Loaded first, since the transaction is busy until the rows have been read.
+            planner.contexts()?;
+        }
         let rows = planner.run(plan, &variables)?;
         Ok(match ending {
             Ending::Select => (Form::Solutions(variables), rows),
