@@ -105,7 +105,6 @@ fn only_a_replica_of_the_same_history_takes_reads() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_query_on_a_replica_can_be_cancelled_and_says_when_recovery_ends_it() {
     let primary = Node::primary();
-    primary.value("ALTER SYSTEM SET max_standby_streaming_delay = 0");
     let database = Database::connect(&primary.url).await.unwrap();
     let name = RepositoryName::default();
     Line::new(&database.repository(&name).await.unwrap(), "main").update(&dataset(0..1000)).await;
@@ -126,8 +125,12 @@ async fn a_query_on_a_replica_can_be_cancelled_and_says_when_recovery_ends_it() 
     }
     replica.until_busy_with(0).await;
 
+    // Only now, since autovacuum on the primary conflicts with a query too.
     let conflict = async {
         replica.until_busy_with(1).await;
+        replica.value("ALTER SYSTEM SET max_standby_streaming_delay = 0");
+        replica.value("SELECT pg_reload_conf()");
+        replica.until("SHOW max_standby_streaming_delay", "0").await;
         primary.value("BEGIN; LOCK TABLE kcs_default.statements; COMMIT");
     };
     let (error, ()) = tokio::join!(on_replica(), conflict);
