@@ -139,7 +139,16 @@ pub(super) fn write_line(quad: QuadRef<'_>, out: &mut String) {
     out.push_str(".\n");
 }
 
-fn write_term(term: TermRef<'_>, out: &mut String) {
+/// As [`write_line`], from the texts that [`write_term`] gave. That of the default graph is empty.
+pub(crate) fn join_line(terms: &[&str], out: &mut String) {
+    for term in terms.iter().filter(|term| !term.is_empty()) {
+        out.push_str(term);
+        out.push(' ');
+    }
+    out.push_str(".\n");
+}
+
+pub(crate) fn write_term(term: TermRef<'_>, out: &mut String) {
     // U+FFFE and U+FFFF, which are escaped too, start with 0xEF.
     let is_escaped = |c: u8| matches!(c, ..b' ' | b'"' | b'\\' | 0x7F | 0xEF);
     match (term, crate::model::term_parts(term)) {

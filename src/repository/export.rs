@@ -8,7 +8,7 @@ use super::{State, Stream};
 use crate::Result;
 use crate::context::{Context, Dimension, Dimensions, World};
 use crate::formats::multi::{ContextWriter, flattened};
-use crate::formats::{Notation, PIECE, Writer, document};
+use crate::formats::{Notation, PIECE, document, plain};
 use crate::model::{Pattern, Prefixes};
 use crate::store::{Scan, dimensions, prefixes};
 
@@ -103,9 +103,9 @@ impl State {
         Box::pin(try_stream! {
             let (mut tx, state) = this.read().await?;
             let rows = state.view().matching(&mut tx, &export.pattern()).await?;
-            let (mut scan, mut piece) = (Scan::open(&mut tx, &rows).await?, String::new());
-            let mut writer = Writer::start(export.notation.format, &Prefixes::default(), &mut piece)?;
-            while scan.advance(&mut tx, |quad| writer.write(quad, &mut piece)).await? {
+            let (mut scan, mut piece) = (Scan::open(&mut tx, &rows, plain::write_term).await?, String::new());
+            let places = if export.notation.format.holds_graphs() { 4 } else { 3 };
+            while scan.advance(&mut tx, |terms| plain::join_line(&terms[..places], &mut piece)).await? {
                 if piece.len() >= PIECE {
                     yield std::mem::take(&mut piece);
                 }

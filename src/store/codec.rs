@@ -82,21 +82,31 @@ impl FromRow<'_, PgRow> for IdQuad {
 
 /// Reads a term from five columns: id, value, datatype, language and exact.
 pub(super) fn term_at(row: &PgRow, first: usize) -> sqlx::Result<Term> {
-    let value: String = row.try_get(first + 1)?;
-    match row.try_get::<TermId, _>(first)?.kind() {
-        TermKind::Blank => return Ok(BlankNode::new_unchecked(value).into()),
-        TermKind::Iri => return Ok(NamedNode::new_unchecked(value).into()),
-        TermKind::Literal => {}
+    let (id, value): (TermId, _) = (row.try_get(first)?, row.try_get(first + 1)?);
+    if id.kind() != TermKind::Literal {
+        return Ok(term(id, value, None, None));
     }
     let exact: Option<&[u8]> = row.try_get(first + 4)?;
     let value = exact.map_or(value, |bytes| String::from_utf8_lossy(bytes).into_owned());
-    let datatype: Option<String> = row.try_get(first + 2)?;
-    let language: Option<String> = row.try_get(first + 3)?;
-    Ok(Term::Literal(match (datatype, language) {
-        (_, Some(language)) => Literal::new_language_tagged_literal_unchecked(value, language),
-        (Some(datatype), None) => {
-            Literal::new_typed_literal(value, NamedNode::new_unchecked(datatype))
+    Ok(term(id, value, row.try_get(first + 2)?, row.try_get(first + 3)?))
+}
+
+/// The term that has these columns.
+pub(super) fn term(
+    id: TermId,
+    value: String,
+    datatype: Option<String>,
+    language: Option<String>,
+) -> Term {
+    match (id.kind(), datatype, language) {
+        (TermKind::Blank, ..) => BlankNode::new_unchecked(value).into(),
+        (TermKind::Iri, ..) => NamedNode::new_unchecked(value).into(),
+        (_, _, Some(language)) => {
+            Literal::new_language_tagged_literal_unchecked(value, language).into()
         }
-        (None, None) => Literal::new_simple_literal(value),
-    }))
+        (_, Some(datatype), None) => {
+            Literal::new_typed_literal(value, NamedNode::new_unchecked(datatype)).into()
+        }
+        (_, None, None) => Literal::new_simple_literal(value).into(),
+    }
 }

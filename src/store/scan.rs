@@ -1,19 +1,18 @@
-//! Reading many statements. Their ids and their terms come apart, and most terms only once and in
-//! order, which is far less work than a join that spells every statement out.
+//! Reading many statements as text. Their ids and their terms come apart, and most terms are read
+//! and spelled only once, which is far less work than a join that spells every statement out.
 
 use std::ops::Range;
 use std::vec;
 
 use futures_util::future::join;
-use oxrdf::{GraphNameRef, NamedOrBlankNodeRef, QuadRef, TermRef};
-use rustc_hash::{FxHashMap, FxHashSet};
+use oxrdf::TermRef;
+use rustc_hash::FxHashMap;
 
-use super::Relation;
 use super::dictionary::Terms;
 use super::reads::{PACKED, unpack};
 use super::sql::{Tx, sql};
 use super::statistics::estimated_rows;
-use super::term_set::Record;
+use super::{Relation, codec};
 use crate::Result;
 use crate::model::{IdQuad, TermId};
 
@@ -24,7 +23,7 @@ const PAGE: usize = 8192;
 const UNUSUAL_PAGE: usize = 16;
 
 /// How many neighbouring ids make a block. To fetch one whole costs as much as a few dozen look-ups.
-const BLOCK: i32 = 256;
+const BLOCK: u16 = 256;
 
 /// How many blocks a page fetches at most. It looks up its other terms one by one.
 const BLOCKS_A_PAGE: usize = 256;
@@ -32,27 +31,28 @@ const BLOCKS_A_PAGE: usize = 256;
 /// Blocks are fetched until they take about this many bytes.
 const MOST_KEPT: usize = 384 << 20;
 
+/// Appends the text of a term.
+type Spell = fn(TermRef<'_>, &mut String);
+
+/// The columns of `page_terms.sql`.
+type Found = (Vec<TermId>, Vec<String>, Vec<Option<String>>, Vec<Option<String>>);
+
 /// The statements of a relation, in no order. A transaction can have one.
-#[derive(Default)]
 pub(crate) struct Scan {
     /// About how many terms the dictionary has.
     terms: u64,
     /// Whether there are more statements than that, so that much of each block will be needed.
     is_dense: bool,
     fetched: vec::IntoIter<IdQuad>,
-    /// The statements whose terms are at hand.
-    page: Vec<IdQuad>,
-    /// The blocks whose terms are `kept`.
-    blocks: FxHashSet<i32>,
-    kept: Texts,
-    /// The page's other terms.
-    passing: Texts,
+    /// The statements to hand over next, and the terms that were fetched for them.
+    page: (Vec<IdQuad>, Found),
+    texts: Texts,
     /// The statements with a term that `page_terms.sql` leaves out.
     unusual: Vec<IdQuad>,
 }
 
 impl Scan {
-    pub(crate) async fn open(tx: &mut Tx, rows: &Relation) -> Result<Self> {
+    pub(crate) async fn open(tx: &mut Tx, rows: &Relation, spell: Spell) -> Result<Self> {
         let packs = rows.query(&format!(
             "SELECT pack, sum(length(pack) / 16) OVER () FROM ({PACKED}) packs (pack)"
         ));
@@ -60,22 +60,25 @@ impl Scan {
         tx.run(&format!("SET LOCAL cursor_tuple_fraction = 1; {declare}")).await?;
         // The look-up of terms stays prepared, so its plan must suit a dictionary that has grown.
         tx.run("SET LOCAL enable_seqscan = off").await?;
-        Ok(Self { terms: estimated_rows(tx, "terms").await?, ..Self::default() })
+        Ok(Self {
+            terms: estimated_rows(tx, "terms").await?,
+            is_dense: false,
+            fetched: vec::IntoIter::default(),
+            page: Default::default(),
+            texts: Texts::new(spell),
+            unusual: Vec::new(),
+        })
     }
 
-    /// Hands some more statements to `sink`, and tells whether there may be others.
+    /// Hands some more statements to `sink`, and tells whether there may be others. Each is the
+    /// texts of its terms, and that of the default graph is empty.
     pub(crate) async fn advance(
         &mut self,
         tx: &mut Tx,
-        mut sink: impl FnMut(QuadRef<'_>) -> Result<()>,
+        mut sink: impl FnMut([&str; 4]),
     ) -> Result<bool> {
         if !self.unusual.is_empty() {
-            let some = self.unusual.split_off(self.unusual.len().saturating_sub(UNUSUAL_PAGE));
-            let terms =
-                Terms::load(tx, some.iter().flat_map(|quad| quad.terms()).collect::<Vec<_>>())
-                    .await?;
-            some.into_iter().try_for_each(|quad| sink(terms.quad(quad)?.as_ref()))?;
-            return Ok(true);
+            return self.hand_over_unusual(tx, sink).await.map(|()| true);
         }
         if self.fetched.len() == 0
             && let Some((pack, statements)) =
@@ -87,101 +90,142 @@ impl Scan {
         let next: Vec<_> = self.fetched.by_ref().take(PAGE).collect();
         let ranges = self.choose_ranges(&next);
         // PostgreSQL looks up the next page's terms while this page is handed over.
-        let (found, handed) = join(fetch(tx, ranges), async { self.hand_over(&mut sink) }).await;
-        handed?;
-        self.passing = Texts::default();
-        for (id, text) in found? {
-            let is_kept = self.blocks.contains(&block(id));
-            if is_kept { &mut self.kept } else { &mut self.passing }.insert(id, &text);
-        }
-        self.page = next;
-        Ok(!(self.page.is_empty() && self.unusual.is_empty()))
+        let (found, ()) =
+            join(fetch(tx, ranges.bounds()), async { self.hand_over(&mut sink) }).await;
+        self.texts.keep(ranges.blocks);
+        self.page = (next, found?);
+        Ok(!(self.page.0.is_empty() && self.unusual.is_empty()))
     }
 
-    /// The first and last ids of what has to be fetched for a page.
-    fn choose_ranges(&mut self, page: &[IdQuad]) -> (Vec<i32>, Vec<i32>) {
+    /// What has to be fetched for a page.
+    fn choose_ranges(&self, page: &[IdQuad]) -> Ranges {
         let ids = page.iter().flat_map(|quad| quad.terms());
-        let mut wanted: Vec<_> = ids.filter(|id| !self.blocks.contains(&block(*id))).collect();
+        let is_wanted = |id: &TermId| *id != TermId::DEFAULT_GRAPH && !self.texts.keeps(*id);
+        let mut wanted: Vec<_> = ids.filter(is_wanted).collect();
         wanted.sort_unstable();
         wanted.dedup();
-        let blocks = if self.is_dense && self.kept.size() < MOST_KEPT { BLOCKS_A_PAGE } else { 0 };
-        let mut ranges = (Vec::new(), Vec::new());
-        for (place, ids) in wanted.chunk_by(|a, b| block(*a) == block(*b)).enumerate() {
-            if place < blocks {
-                let first = block(ids[0]);
-                self.blocks.insert(first);
-                ranges.extend([(first, first + (BLOCK - 1))]);
-            } else {
-                ranges.extend(ids.iter().map(|id| (id.0, id.0)));
-            }
-        }
-        ranges
+        let most = if self.is_dense && self.texts.size() < MOST_KEPT { BLOCKS_A_PAGE } else { 0 };
+        let mut by_block = wanted.chunk_by(|a, b| place(*a).0 == place(*b).0);
+        let blocks = by_block.by_ref().take(most).map(|ids| place(ids[0]).0).collect();
+        Ranges { blocks, others: by_block.flatten().copied().collect() }
     }
 
-    fn hand_over(&mut self, sink: &mut impl FnMut(QuadRef<'_>) -> Result<()>) -> Result<()> {
+    fn hand_over(&mut self, sink: &mut impl FnMut([&str; 4])) {
+        let (quads, found) = std::mem::take(&mut self.page);
+        self.texts.receive(found);
         // In a loop of their own, the look-ups wait for memory together and not in turn.
-        let text = |id| self.kept.get(id).or_else(|| self.passing.get(id));
-        let texts: Vec<_> = self.page.iter().map(|ids| ids.terms().map(text)).collect();
-        for (ids, texts) in self.page.iter().zip(texts) {
-            match quad(*ids, texts) {
-                Some(quad) => sink(quad)?,
-                None => self.unusual.push(*ids),
+        let texts: Vec<_> = quads.iter().map(|quad| self.texts.of(*quad)).collect();
+        for (quad, texts) in quads.into_iter().zip(texts) {
+            match texts {
+                Some(texts) => sink(texts),
+                None => self.unusual.push(quad),
             }
+        }
+    }
+
+    async fn hand_over_unusual(
+        &mut self,
+        tx: &mut Tx,
+        mut sink: impl FnMut([&str; 4]),
+    ) -> Result<()> {
+        let quads = self.unusual.split_off(self.unusual.len().saturating_sub(UNUSUAL_PAGE));
+        let ids: Vec<_> = quads.iter().flat_map(|quad| quad.terms()).collect();
+        let terms = Terms::load(tx, ids).await?;
+        for quad in quads {
+            let mut texts = [const { String::new() }; 4];
+            for (id, text) in quad.terms().into_iter().zip(&mut texts) {
+                if id != TermId::DEFAULT_GRAPH {
+                    (self.texts.spell)(terms.term(id)?.as_ref(), text);
+                }
+            }
+            sink(texts.each_ref().map(String::as_str));
         }
         Ok(())
     }
 }
 
-fn quad(ids: IdQuad, texts: [Option<&str>; 4]) -> Option<QuadRef<'_>> {
-    let [subject, predicate, object, graph] = texts.map(|text| Record::term(text?));
-    let node = |term| match term {
-        TermRef::NamedNode(iri) => Some(NamedOrBlankNodeRef::from(iri)),
-        TermRef::BlankNode(node) => Some(node.into()),
-        TermRef::Literal(_) => None,
-    };
-    let TermRef::NamedNode(predicate) = predicate? else { return None };
-    let graph_name = match ids.graph {
-        TermId::DEFAULT_GRAPH => GraphNameRef::DefaultGraph,
-        _ => node(graph?)?.into(),
-    };
-    Some(QuadRef { subject: node(subject?)?, predicate, object: object?, graph_name })
+/// Whole blocks, by their first ids, and single terms.
+struct Ranges {
+    blocks: Vec<i32>,
+    others: Vec<TermId>,
 }
 
-/// Terms as `page_terms.sql` gives them, in one piece of memory.
-#[derive(Default)]
+impl Ranges {
+    /// The first ids, and the last.
+    fn bounds(&self) -> (Vec<i32>, Vec<i32>) {
+        let blocks = self.blocks.iter().map(|first| (*first, first + i32::from(BLOCK - 1)));
+        blocks.chain(self.others.iter().map(|id| (id.0, id.0))).unzip()
+    }
+}
+
+async fn fetch(tx: &mut Tx, (firsts, lasts): (Vec<i32>, Vec<i32>)) -> Result<Found> {
+    if firsts.is_empty() {
+        return Ok(Found::default());
+    }
+    let query = sql(include_str!("../../sql/page_terms.sql")).bind(firsts).bind(lasts);
+    query.prepared().optional(tx).await.map(Option::unwrap_or_default)
+}
+
+/// The terms at hand: those of the blocks that are kept, and the others of one page.
 struct Texts {
-    text: String,
-    places: FxHashMap<TermId, Range<usize>>,
+    spell: Spell,
+    kept: String,
+    /// Where each of a block's terms is in `kept`. Neighbours are often wanted together.
+    blocks: FxHashMap<i32, Box<[Range<usize>]>>,
+    passing: FxHashMap<TermId, String>,
 }
 
 impl Texts {
-    fn insert(&mut self, id: TermId, text: &str) {
-        self.places.insert(id, self.text.len()..self.text.len() + text.len());
-        self.text.push_str(text);
+    fn new(spell: Spell) -> Self {
+        let (blocks, passing) = Default::default();
+        Self { spell, kept: String::new(), blocks, passing }
+    }
+
+    fn keep(&mut self, blocks: Vec<i32>) {
+        self.blocks
+            .extend(blocks.into_iter().map(|first| (first, vec![0..0; BLOCK.into()].into())));
+    }
+
+    fn keeps(&self, id: TermId) -> bool {
+        self.blocks.contains_key(&place(id).0)
+    }
+
+    fn receive(&mut self, (ids, values, datatypes, languages): Found) {
+        self.passing.clear();
+        for (((id, value), datatype), language) in
+            ids.into_iter().zip(values).zip(datatypes).zip(languages)
+        {
+            let (term, (first, offset)) = (codec::term(id, value, datatype, language), place(id));
+            if let Some(block) = self.blocks.get_mut(&first) {
+                let start = self.kept.len();
+                (self.spell)(term.as_ref(), &mut self.kept);
+                block[offset] = start..self.kept.len();
+            } else {
+                (self.spell)(term.as_ref(), self.passing.entry(id).or_default());
+            }
+        }
+    }
+
+    fn of(&self, quad: IdQuad) -> Option<[&str; 4]> {
+        let graph = if quad.graph == TermId::DEFAULT_GRAPH { "" } else { self.get(quad.graph)? };
+        Some([self.get(quad.subject)?, self.get(quad.predicate)?, self.get(quad.object)?, graph])
     }
 
     fn get(&self, id: TermId) -> Option<&str> {
-        self.text.get(self.places.get(&id)?.clone())
+        let (first, offset) = place(id);
+        match self.blocks.get(&first) {
+            Some(block) => self.kept.get(block[offset].clone()).filter(|text| !text.is_empty()),
+            None => self.passing.get(&id).map(String::as_str),
+        }
     }
 
     fn size(&self) -> usize {
-        self.text.len() + self.places.capacity() * size_of::<(TermId, Range<usize>)>()
+        self.kept.len() + self.blocks.len() * usize::from(BLOCK) * size_of::<Range<usize>>()
     }
 }
 
-async fn fetch(
-    tx: &mut Tx,
-    (firsts, lasts): (Vec<i32>, Vec<i32>),
-) -> Result<Vec<(TermId, String)>> {
-    if firsts.is_empty() {
-        return Ok(Vec::new());
-    }
-    let query = sql(include_str!("../../sql/page_terms.sql")).bind(firsts).bind(lasts);
-    let (ids, texts): (Option<Vec<_>>, Option<Vec<_>>) = query.prepared().one(tx).await?;
-    Ok(ids.into_iter().flatten().zip(texts.into_iter().flatten()).collect())
-}
-
-/// The first id of a term's block.
-fn block(id: TermId) -> i32 {
-    id.0 - id.0.rem_euclid(BLOCK)
+/// The first id of a term's block, and how far from that it is.
+fn place(id: TermId) -> (i32, usize) {
+    let offset = id.0.rem_euclid(BLOCK.into());
+    (id.0 - offset, offset.unsigned_abs() as usize)
 }
