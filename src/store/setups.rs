@@ -111,10 +111,10 @@ pub(crate) async fn of_state(
         return Ok(branch.setup);
     }
     let query = sql(format!(
-        "SELECT setup FROM repo.updates u WHERE {} ORDER BY uid DESC LIMIT 1",
-        state.has_update()
+        "SELECT setup FROM repo.updates u WHERE {} AND uid <= $1 ORDER BY uid DESC LIMIT 1",
+        state.unended().has_update()
     ));
-    if let Some(setup) = query.values(tx).await?.pop() {
+    if let Some(setup) = query.bind(state.uid()).prepared().values(tx).await?.pop() {
         return Ok(setup);
     }
     Ok(history(tx, branch, Uid::ZERO).await?.first().and_then(|(_, setup)| *setup))

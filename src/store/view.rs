@@ -136,8 +136,8 @@ impl View {
         format!("(r.branch = {} OR NOT {ended})", self.owner())
     }
 
-    /// The state being written, without its UID. Its SQL is the same for each update of a branch,
-    /// and so can stay prepared.
+    /// With all later updates of its owner, which the state being written has none of. Its SQL is
+    /// the same for each update of a branch, and so can stay prepared.
     pub(super) fn unended(&self) -> Self {
         Self { last: Segment { through: Uid::NEVER.previous(), ..self.last }, ..self.clone() }
     }
