@@ -9,7 +9,6 @@ use indexmap::IndexSet;
 use oxrdf::Term;
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, Row as _};
-use tokio::sync::mpsc;
 use uuid::Uuid;
 
 use super::Link;
@@ -52,8 +51,7 @@ fn with_parameters(statement: &str) -> Sql {
 
 /// All rows of a statement. The transaction does nothing else until they have been read.
 pub(crate) fn stream(link: &Link, statement: String) -> Result<Chunks> {
-    let (sender, mut receiver) = mpsc::channel(2);
-    link.start(move |tx| {
+    let chunks = link.stream(move |tx, sender| {
         Box::pin(async move {
             let rows = with_parameters(&statement).prepared().stream(tx).map_ok(|Spelled(row)| row);
             let mut chunks = rows.try_chunks(CHUNK).map_err(|failed| failed.1);
@@ -62,11 +60,7 @@ pub(crate) fn stream(link: &Link, statement: String) -> Result<Chunks> {
             {}
         })
     })?;
-    let link = link.clone();
-    // A broken link ends the job too, which must not pass for the last row.
-    Ok(Box::new(std::iter::from_fn(move || {
-        receiver.blocking_recv().or_else(|| link.check().err().map(Err))
-    })))
+    Ok(Box::new(chunks))
 }
 
 /// The rows of a statement as they are needed, so that others can run in between.

@@ -211,3 +211,15 @@ async fn only_paths_and_subqueries_are_limited_by_the_number_of_contexts() {
     let path = "SELECT (kcsx:context() AS ?c) { :s :next+ ?n }";
     assert_eq!(refusal(&head, path).await.kind(), ErrorKind::Limit);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_temporal_graph_is_made_of_more_solutions_than_are_sent_at_once() {
+    let repo = repo(&["t --type integer"], "INSERT DATA { :a :p 1 }").await;
+    let numbers = (0..70).map(|number| number.to_string()).collect::<Vec<_>>().join(" ");
+    let query = format!(
+        "CONSTRUCT {{ :a :q ?a . kcsx:result kcsx:holdsIn '[t=1]' }}
+         WHERE {{ VALUES ?a {{ {numbers} }} VALUES ?b {{ {numbers} }} }}"
+    );
+    let triples = rows(&repo.state("head").await, &query).await;
+    assert_eq!(triples.iter().filter(|triple| triple.ends_with(" :q")).count(), 70, "{triples:?}");
+}
