@@ -5,12 +5,12 @@ use std::path::Path;
 
 use chrono::{Days, NaiveDate};
 use kcs::context::{Context, Dimension, Domain, Value};
-use kcs::{Database, ImportMode, Repository};
+use kcs::{Database, ImportMode, Repository, Settings};
 use oxttl::NQuadsParser;
 
 use crate::core::{ask, import, options};
 use crate::results::stored_bytes;
-use crate::{Result, Results};
+use crate::{Result, Results, with_repository};
 
 /// An interval has one of so many starts and one of so many ends, which makes 100,000 of them.
 const STARTS: u64 = 400;
@@ -28,11 +28,8 @@ pub(crate) async fn run(
     workload: &Path,
     results: &mut Results,
 ) -> Result {
-    let name = format!("bench_contexts_{}", std::process::id()).parse()?;
-    let timed = database.create_repository(&name).await?;
-    let done = Box::pin(compare(plain, &timed, workload, results)).await;
-    database.drop_repository(&name).await?;
-    done
+    let compare = async |timed: &Repository| compare(plain, timed, workload, results).await;
+    with_repository(database, "contexts", Settings::default(), compare).await
 }
 
 async fn compare(

@@ -1,15 +1,14 @@
 //! How the time of an evaluation grows with the model, on orders that this suite makes up.
 
 use std::fmt::Write;
-use std::path::Path;
 use std::time::Duration;
 
 use kcs::dynamic::{Evaluator, Model};
 use kcs::oxrdf::{Literal, Term};
-use kcs::{Branch, Database, Import, Repository, Source};
+use kcs::{Branch, Database, Import, Repository, Settings, Source};
 
 use crate::core::options;
-use crate::{Result, Results};
+use crate::{Result, Results, with_repository};
 
 /// In statements.
 const SIZES: [u64; 3] = [10_000, 30_000, 100_000];
@@ -39,19 +38,11 @@ const CASES: [Case; 4] = [
 ];
 
 /// Notes `CASE.SIZE`, in seconds. Each value is checked.
-pub(crate) async fn run(
-    database: &Database,
-    repository: &Repository,
-    _: &Path,
-    results: &mut Results,
-) -> Result {
-    let name = format!("{}_dynamic", repository.name()).parse()?;
+pub(crate) async fn run(database: &Database, results: &mut Results) -> Result {
     for case in CASES {
         for size in SIZES {
-            let main = database.create_repository(&name).await?.main();
-            let done = Box::pin(measure(&main, case, size, results)).await;
-            database.drop_repository(&name).await?;
-            done?;
+            let measure = async |it: &Repository| measure(&it.main(), case, size, results).await;
+            with_repository(database, "dynamic", Settings::default(), measure).await?;
         }
     }
     Ok(())

@@ -10,7 +10,7 @@ use kcs::{
 };
 
 use crate::core::{options, tiny_commit};
-use crate::{Result, Results};
+use crate::{Result, Results, with_repository};
 
 const REMOVALS: usize = 101;
 
@@ -58,14 +58,15 @@ pub(crate) async fn run_first(
     workload: &Path,
     results: &mut Results,
 ) -> Result {
-    let (name, mut settings) =
-        (format!("bench_first_{}", std::process::id()).parse()?, Settings::default());
+    let mut settings = Settings::default();
     settings.profile = Profile::RdfsCore;
-    let main = database.create_repository_with(&name, settings).await?.main();
-    results.timed("import", 1, async |_| import(&main, workload).await).await?;
-    results.note("import.rows", count(&main, Statements::All).await?);
-    results.note_peak_memory("memory")?;
-    Ok(database.drop_repository(&name).await?)
+    let measure = async |repository: &Repository| {
+        let main = repository.main();
+        results.timed("import", 1, async |_| import(&main, workload).await).await?;
+        results.note("import.rows", count(&main, Statements::All).await?);
+        results.note_peak_memory("memory")
+    };
+    with_repository(database, "first", settings, measure).await
 }
 
 async fn import(branch: &Branch, workload: &Path) -> Result<Outcome> {

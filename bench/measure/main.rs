@@ -13,7 +13,7 @@ mod updates;
 
 use std::path::Path;
 
-use kcs::{Database, RepositoryName};
+use kcs::{Database, Repository, Settings};
 
 use results::Results;
 
@@ -28,23 +28,45 @@ async fn main() -> Result {
         return Ok(());
     };
     let database = Database::connect(&std::env::var("KCS_DATABASE_URL")?).await?;
-    let name: RepositoryName = format!("bench_{}", std::process::id()).parse()?;
-    let repository = database.create_repository(&name).await?;
     let (workload, mut results) = (Path::new(workload), Results::default());
-    let done = match suite.as_str() {
-        "core" => Box::pin(core::run(&repository, workload, &mut results)).await,
-        "branches" => Box::pin(branches::run(&repository, workload, &mut results)).await,
-        "scale" => Box::pin(core::run_scale(&repository, workload, &mut results)).await,
-        "inference" => Box::pin(inference::run(&repository, workload, &mut results)).await,
-        "inference-first" => {
-            Box::pin(inference::run_first(&database, workload, &mut results)).await
-        }
-        "contexts" => Box::pin(contexts::run(&database, &repository, workload, &mut results)).await,
-        "updates" => Box::pin(updates::run(&database, &repository, workload, &mut results)).await,
-        "dynamic" => Box::pin(dynamic::run(&database, &repository, workload, &mut results)).await,
-        "server" => Box::pin(server::run(&database, &repository, workload, &mut results)).await,
-        other => Err(format!("there is no suite '{other}'").into()),
+    let run = async |repository: &Repository| {
+        run(suite, &database, repository, workload, &mut results).await
     };
+    with_repository(&database, "main", Settings::default(), run).await?;
+    println!("{results}");
+    Ok(())
+}
+
+async fn run(
+    suite: &str,
+    database: &Database,
+    repository: &Repository,
+    workload: &Path,
+    results: &mut Results,
+) -> Result {
+    match suite {
+        "core" => Box::pin(core::run(repository, workload, results)).await,
+        "branches" => Box::pin(branches::run(repository, workload, results)).await,
+        "scale" => Box::pin(core::run_scale(repository, workload, results)).await,
+        "inference" => Box::pin(inference::run(repository, workload, results)).await,
+        "inference-first" => Box::pin(inference::run_first(database, workload, results)).await,
+        "contexts" => Box::pin(contexts::run(database, repository, workload, results)).await,
+        "updates" => Box::pin(updates::run(database, repository, workload, results)).await,
+        "dynamic" => Box::pin(dynamic::run(database, results)).await,
+        "server" => Box::pin(server::run(database, repository, workload, results)).await,
+        other => Err(format!("there is no suite '{other}'").into()),
+    }
+}
+
+/// Does some work in a new repository, and drops that.
+async fn with_repository(
+    database: &Database,
+    purpose: &str,
+    settings: Settings,
+    work: impl AsyncFnOnce(&Repository) -> Result,
+) -> Result {
+    let name = format!("bench_{purpose}_{}", std::process::id()).parse()?;
+    let done = Box::pin(work(&database.create_repository_with(&name, settings).await?)).await;
     database.drop_repository(&name).await?;
-    done.map(|()| println!("{results}"))
+    done
 }

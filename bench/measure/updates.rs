@@ -5,11 +5,11 @@ use std::path::Path;
 
 use futures_util::TryStreamExt;
 use kcs::oxrdf::{GraphName, Literal, NamedNode, Quad, Term};
-use kcs::{Branch, Database, ImportMode, Repository, Uid};
+use kcs::{Branch, Database, ImportMode, Repository, Settings, Uid};
 use oxttl::NQuadsParser;
 
 use crate::core::{export, import, options};
-use crate::{Result, Results};
+use crate::{Result, Results, with_repository};
 
 const UPDATES: usize = 20_000;
 const SUBJECTS: usize = 4000;
@@ -29,11 +29,9 @@ pub(crate) async fn run(
     workload: &Path,
     results: &mut Results,
 ) -> Result {
-    let name = format!("bench_short_{}", std::process::id()).parse()?;
-    let short = database.create_repository(&name).await?;
-    let done = Box::pin(compare(&short.main(), &long.main(), workload, results)).await;
-    database.drop_repository(&name).await?;
-    done
+    let compare =
+        async |short: &Repository| compare(&short.main(), &long.main(), workload, results).await;
+    with_repository(database, "short", Settings::default(), compare).await
 }
 
 async fn compare(short: &Branch, long: &Branch, workload: &Path, results: &mut Results) -> Result {
