@@ -6,14 +6,14 @@ CREATE TABLE repo.setups (
     rules           text,
     inference_limit bigint NOT NULL,
     follows_imports boolean NOT NULL,
-    catalogue       text[] NOT NULL,
+    catalog         text[] NOT NULL,
     ontologies      integer[] NOT NULL,
     is_union        boolean NOT NULL
 );
 COMMENT ON TABLE repo.setups IS
     'What a state derives from its explicit statements. Rows never change; updates share them.';
 COMMENT ON COLUMN repo.setups.rules IS 'The user''s own rules in Notation3, besides the profile''s.';
-COMMENT ON COLUMN repo.setups.catalogue IS 'IRIs and their locations, in turn.';
+COMMENT ON COLUMN repo.setups.catalog IS 'IRIs and their locations, in turn.';
 COMMENT ON COLUMN repo.setups.ontologies IS 'The imported ontologies that the state holds.';
 COMMENT ON COLUMN repo.setups.is_union IS 'Whether the default graph of queries is the union of all graphs.';
 

@@ -83,7 +83,7 @@ pub use formats::diff::DiffFormat;
 pub use formats::{Format, Notation, Reification, ResultFormat, Source};
 pub use model::vocabulary;
 pub use model::{
-    About, Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalogue, Change,
+    About, Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalog, Change,
     Conflict, ConflictKind, Counts, Ending, Explanation, Fault, Fetch, Invariant, Label, LabelName,
     Lifetime, Lock, Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes, Profile, Proof,
     Provenance, Reason, RepositoryName, Revision, Rules, Settings, Statements, Step, Strategy, Uid,

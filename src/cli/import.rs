@@ -44,7 +44,7 @@ pub(super) struct Import {
     /// Accept a file with no statements in update and reinit mode
     #[arg(long)]
     allow_empty: bool,
-    /// Import the ontology of each declared namespace that the catalogue lists
+    /// Import the ontology of each declared namespace that the catalog lists
     #[arg(long = "import-namespaces")]
     namespaces: bool,
     /// Read MRDF and Temporal RDF reifications as the statements and contexts that they describe

@@ -11,7 +11,7 @@ use super::output::row;
 use super::session::Session;
 use super::write;
 use crate::model::syntax::printable;
-use crate::{Catalogue, Profile, Rules, Settings, json};
+use crate::{Catalog, Profile, Rules, Settings, json};
 
 #[derive(Args, Default, PartialEq)]
 pub(super) struct RuleOptions {
@@ -53,9 +53,7 @@ pub(super) struct SettingOptions {
     rules: RuleOptions,
     #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     #[arg(value_parser = BoolishValueParser::new(), hide_possible_values = true)]
-    #[arg(
-        help = "Whether owl:imports brings in ontologies [default: on once there is a catalogue]"
-    )]
+    #[arg(help = "Whether owl:imports brings in ontologies [default: on once there is a catalog]")]
     imports: Option<bool>,
     /// Where ontologies are: Protégé's catalog-v001.xml, or lines of an IRI and a location
     #[arg(long, alias = "catalogue", value_name = "FILE")]
@@ -73,25 +71,24 @@ impl SettingOptions {
     /// Reads the files, and returns what to do to the settings.
     pub(super) fn read(self) -> Result<impl FnOnce(&mut Settings)> {
         let set_rules = self.rules.read()?;
-        let mut catalogue = Catalogue::default();
+        let mut catalog = Catalog::default();
         for path in &self.catalog {
-            catalogue.extend(Catalogue::read(path)?);
+            catalog.extend(Catalog::read(path)?);
         }
         for entry in &self.map {
             let malformed =
                 || Failure::new(Status::Usage, format!("'{entry}' is not IRI=LOCATION"));
             let (iri, location) = entry.rsplit_once('=').ok_or_else(malformed)?;
-            catalogue.insert(iri.trim_matches(['<', '>']), location, &std::env::current_dir()?)?;
+            catalog.insert(iri.trim_matches(['<', '>']), location, &std::env::current_dir()?)?;
         }
         Ok(move |settings: &mut Settings| {
             set_rules(settings);
             if !self.catalog.is_empty() {
-                settings.catalogue = Catalogue::default();
+                settings.catalog = Catalog::default();
             }
-            settings.follows_imports = self
-                .imports
-                .unwrap_or(settings.follows_imports || catalogue != Catalogue::default());
-            settings.catalogue.extend(catalogue);
+            settings.follows_imports =
+                self.imports.unwrap_or(settings.follows_imports || catalog != Catalog::default());
+            settings.catalog.extend(catalog);
             settings.union_default_graph =
                 self.union_default_graph.unwrap_or(settings.union_default_graph);
         })

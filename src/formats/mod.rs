@@ -1,7 +1,7 @@
 //! Bytes to statements and back, and the matching of blank nodes. Knows nothing of the database.
 
 pub(crate) mod blank;
-mod catalogue;
+mod catalog;
 mod decode;
 pub(crate) mod diff;
 pub(crate) mod dump;

@@ -49,7 +49,7 @@ shape! {
         imports: bool = settings.follows_imports,
         /// Where those ontologies are.
         catalog: BTreeMap<String, String> =
-            settings.catalogue.iter().map(|(iri, place)| (iri.into(), place.into())).collect(),
+            settings.catalog.iter().map(|(iri, place)| (iri.into(), place.into())).collect(),
         /// Whether the default graph of queries is the union of all graphs.
         union_default_graph: bool = settings.union_default_graph,
     }

@@ -1,6 +1,6 @@
 //! What a branch derives from its explicit statements.
 
-use super::{Catalogue, keywords};
+use super::{Catalog, keywords};
 
 keywords! {
     /// A built-in set of rules.
@@ -48,7 +48,7 @@ pub struct Settings {
     /// Whether `owl:imports` and `daml:imports` bring in ontologies.
     pub follows_imports: bool,
     /// Where those ontologies are.
-    pub catalogue: Catalogue,
+    pub catalog: Catalog,
     /// Whether the default graph of SPARQL queries is the union of all graphs.
     pub union_default_graph: bool,
 }
@@ -60,7 +60,7 @@ impl Default for Settings {
             rules: None,
             inference_limit: 5_000_000,
             follows_imports: false,
-            catalogue: Catalogue::default(),
+            catalog: Catalog::default(),
             union_default_graph: false,
         }
     }

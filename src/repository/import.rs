@@ -103,7 +103,7 @@ impl Import {
         Self { allow_empty, ..self }
     }
 
-    /// Imports the ontology of each namespace that the files declare and the catalogue lists. The
+    /// Imports the ontology of each namespace that the files declare and the catalog lists. The
     /// target gets the statement `<urn:kcs:namespaces> owl:imports <namespace>` to that end.
     pub fn import_namespaces(self, imports_namespaces: bool) -> Self {
         Self { imports_namespaces, ..self }

@@ -102,8 +102,8 @@ impl Branch {
         edit(&mut batch.derived.setup.settings);
         let after = &batch.derived.setup.settings;
         batch.derived.backlog.is_everything |= !after.has_rules_of(&before);
-        batch.derived.backlog.has_new_imports = (after.follows_imports, &after.catalogue)
-            != (before.follows_imports, &before.catalogue);
+        batch.derived.backlog.has_new_imports =
+            (after.follows_imports, &after.catalog) != (before.follows_imports, &before.catalog);
         let message = format!("Set {after}");
         batch.default_message(message);
         batch.commit().await

@@ -136,7 +136,7 @@ impl Batch {
             let earlier = held.get(iri.as_str());
             let mut id = earlier.map(|(id, _)| *id);
             let [was_at, is_at] = [&self.derived.stored_setup, &self.derived.setup]
-                .map(|setup| setup.settings.catalogue.locate(iri.as_str()));
+                .map(|setup| setup.settings.catalog.locate(iri.as_str()));
             if rereads || id.is_none() || was_at != is_at {
                 match self.read_ontology(&iri).await {
                     Ok((location, upload)) => {
@@ -166,9 +166,9 @@ impl Batch {
 
     /// Uses nothing of the batch's transaction, so a failure here does not harm it.
     async fn read_ontology(&mut self, iri: &NamedNode) -> Result<(String, Upload)> {
-        let listed = self.derived.setup.settings.catalogue.locate(iri.as_str());
-        let unlisted = || Error::not_found("the catalogue does not list it");
-        // Only the catalogue may point at files and repositories. The data can name a web address.
+        let listed = self.derived.setup.settings.catalog.locate(iri.as_str());
+        let unlisted = || Error::not_found("the catalog does not list it");
+        // Only the catalog may point at files and repositories. The data can name a web address.
         let location = match listed.as_deref().map(Location::parse) {
             Some(location) => location?,
             None => Location::parse(iri.as_str())

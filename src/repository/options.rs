@@ -17,7 +17,7 @@ const LONGEST_MESSAGE: usize = 1 << 20;
 /// ```
 /// use kcs::{Uid, WriteOptions};
 ///
-/// let options = WriteOptions::by("nightly-import").message("Sync the catalogue").expect(Uid::new(41));
+/// let options = WriteOptions::by("nightly-import").message("Sync the catalog").expect(Uid::new(41));
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
@@ -99,7 +99,7 @@ impl WriteOptions {
     ///
     /// ```no_run
     /// # async fn nightly(main: kcs::Branch, import: kcs::Import) -> kcs::Result<()> {
-    /// let options = kcs::WriteOptions::by("importer").idempotency_key("catalogue of 2024-03-01");
+    /// let options = kcs::WriteOptions::by("importer").idempotency_key("catalog of 2024-03-01");
     /// let outcome = main.import(import, options).await.or_else(kcs::Error::into_outcome)?;
     /// # Ok(())
     /// # }

@@ -125,7 +125,7 @@ impl Upload {
             .filter(|quad| (Some(quad.predicate), Some(quad.object)) == (is_a, ontology));
         let own: Vec<_> = own.map(|quad| Some(quad.subject)).collect();
         let (namespaces, scope) = (self.namespaces.clone(), self.scope.clone());
-        for namespace in namespaces.iter().filter(|iri| settings.catalogue.locate(iri).is_some()) {
+        for namespace in namespaces.iter().filter(|iri| settings.catalog.locate(iri).is_some()) {
             let [iri, without_end] = [namespace, stem(namespace)].map(NamedNodeRef::new_unchecked);
             if !own.contains(&self.terms.find(iri)) && !own.contains(&self.terms.find(without_end))
             {

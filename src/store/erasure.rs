@@ -27,7 +27,7 @@ const PROSE: [(&str, &str, &str, bool); 12] = [
     ("branches", "name", "'the name of a branch'", false),
     ("prefixes", "namespace", "'the prefix ' || prefix || ':'", false),
     ("setups", "rules", "'rules'", false),
-    ("setups", "catalogue::text", "'a catalogue'", false),
+    ("setups", "catalog::text", "'a catalog'", false),
     ("ontologies", "iri", "'the name of an imported ontology'", false),
 ];
 

@@ -25,7 +25,7 @@ const MIGRATIONS: &[&str] = &[
 
 pub(crate) const FORMAT: usize = MIGRATIONS.len();
 
-/// A schema is a repository if it has this table, so there is no catalogue to keep in step.
+/// A schema is a repository if it has this table, so there is no catalog to keep in step.
 const CREATE_MARK: &str = "
     CREATE TABLE repo.kcs_format (version integer NOT NULL);
     INSERT INTO repo.kcs_format VALUES (0)";

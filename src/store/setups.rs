@@ -6,7 +6,7 @@ use super::branches::Lineage;
 use super::sql::{Tx, sql};
 use super::{Relation, View};
 use crate::Result;
-use crate::model::{Catalogue, IdQuad, IdTriple, Pattern, Profile, Rules, Settings, Uid};
+use crate::model::{Catalog, IdQuad, IdTriple, Pattern, Profile, Rules, Settings, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SetupId(pub(super) i32);
@@ -29,10 +29,11 @@ impl Setup {
 
     pub(crate) async fn load(tx: &mut Tx, id: Option<SetupId>) -> Result<Self> {
         let Some(id) = id else { return Ok(Self::default()) };
-        let query =
-            sql("SELECT profile, rules, inference_limit, follows_imports, catalogue, ontologies, is_union
-                         FROM repo.setups WHERE id = $1");
-        let (profile, rules, limit, follows_imports, catalogue, ontologies, union_default_graph): (
+        let query = sql(
+            "SELECT profile, rules, inference_limit, follows_imports, catalog, ontologies, is_union
+                         FROM repo.setups WHERE id = $1",
+        );
+        let (profile, rules, limit, follows_imports, catalog, ontologies, union_default_graph): (
             Profile,
             Option<String>,
             i64,
@@ -42,14 +43,14 @@ impl Setup {
             _,
         ) = query.bind(id).prepared().one(tx).await?;
         let entries =
-            catalogue.as_chunks().0.iter().map(|[iri, location]| (iri.clone(), location.clone()));
-        let (rules, catalogue) = (rules.map(Rules), Catalogue(entries.collect()));
+            catalog.as_chunks().0.iter().map(|[iri, location]| (iri.clone(), location.clone()));
+        let (rules, catalog) = (rules.map(Rules), Catalog(entries.collect()));
         let settings = Settings {
             profile,
             rules,
             inference_limit: limit.cast_unsigned(),
             follows_imports,
-            catalogue,
+            catalog,
             union_default_graph,
         };
         Ok(Self { settings, ontologies })
@@ -84,16 +85,16 @@ impl Setup {
             rules,
             inference_limit,
             follows_imports,
-            catalogue,
+            catalog,
             union_default_graph,
         } = &self.settings;
-        sql("INSERT INTO repo.setups (profile, rules, inference_limit, follows_imports, catalogue, ontologies, is_union)
+        sql("INSERT INTO repo.setups (profile, rules, inference_limit, follows_imports, catalog, ontologies, is_union)
              VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING id")
         .bind(profile)
         .bind(rules.as_ref().map(Rules::as_str))
         .bind(inference_limit.cast_signed())
         .bind(follows_imports)
-        .bind(catalogue.iter().flat_map(<[&str; 2]>::from).collect::<Vec<_>>())
+        .bind(catalog.iter().flat_map(<[&str; 2]>::from).collect::<Vec<_>>())
         .bind(&self.ontologies)
         .bind(union_default_graph)
         .value(tx)

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use crate::support::{PREFIXES, Repo, quad, tester};
 
 /// `:one` and `:two` import each other, and `:two` also imports what is nowhere to be found.
-async fn with_catalogue() -> (Repo, TempDir) {
+async fn with_catalog() -> (Repo, TempDir) {
     let folder = TempDir::new().unwrap();
     std::fs::create_dir(folder.path().join("my imports")).unwrap();
     write(
@@ -24,7 +24,7 @@ async fn with_catalogue() -> (Repo, TempDir) {
     );
     std::fs::rename(folder.path().join("my imports/two.ttl"), folder.path().join("my imports/two"))
         .unwrap();
-    let catalogue = r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>
+    let catalog = r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>
         <catalog prefer="public" xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">
             <group id="Folder Repository" prefer="public" xml:base="my%20imports/">
                 <uri id="Automatically generated entry" name="http://e/one" uri="one.ttl"/>
@@ -32,7 +32,7 @@ async fn with_catalogue() -> (Repo, TempDir) {
             </group>
             <rewriteURI uriStartString="http://e/" rewritePrefix="my%20imports/"/>
         </catalog>"#;
-    std::fs::write(folder.path().join("catalog-v001.xml"), catalogue).unwrap();
+    std::fs::write(folder.path().join("catalog-v001.xml"), catalog).unwrap();
     let repo = Repo::inferring(Profile::RdfsCore).await;
     repo.run(&format!("repo set --catalog {}/catalog-v001.xml", folder.path().display())).ok();
     (repo, folder)
@@ -50,7 +50,7 @@ fn all(statement: &str) -> Pattern {
 #[tokio::test(flavor = "multi_thread")]
 async fn imported_statements_are_read_only_take_part_in_inference_and_die_with_their_import() {
     for predicate in ["owl:imports", "<http://www.daml.org/2001/03/daml+oil#imports>"] {
-        let (repo, _folder) = with_catalogue().await;
+        let (repo, _folder) = with_catalog().await;
         let import = format!(":mine {predicate} :one .");
         let outcome = repo.update(&format!("{import} :rex a :Dog .")).await;
         assert!(
@@ -86,7 +86,7 @@ async fn imported_statements_are_read_only_take_part_in_inference_and_die_with_t
 
 #[tokio::test(flavor = "multi_thread")]
 async fn an_imported_statement_can_be_asserted_and_retracted_without_its_file() {
-    let (repo, folder) = with_catalogue().await;
+    let (repo, folder) = with_catalog().await;
     repo.update(":mine owl:imports :one .").await;
     drop(folder);
     let statement = ":Dog rdfs:subClassOf :Mammal .";
@@ -103,7 +103,7 @@ async fn an_imported_statement_can_be_asserted_and_retracted_without_its_file() 
 
 #[tokio::test(flavor = "multi_thread")]
 async fn an_ontology_changes_only_when_it_is_refreshed() {
-    let (repo, folder) = with_catalogue().await;
+    let (repo, folder) = with_catalog().await;
     repo.update(":mine owl:imports :one .").await;
     assert!(!repo.refresh_ontologies(tester()).await.unwrap().changed);
     write(
@@ -159,7 +159,7 @@ async fn a_declared_namespace_imports_its_ontology_if_asked() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn data_cannot_name_a_file_and_the_network_needs_a_flag() {
-    let (repo, folder) = with_catalogue().await;
+    let (repo, folder) = with_catalog().await;
     write(&folder, "private.ttl", ":private :p 1 .");
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let (address, path) = (listener.local_addr().unwrap(), folder.path().display());
@@ -194,7 +194,7 @@ async fn data_cannot_name_a_file_and_the_network_needs_a_flag() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn merge_revert_and_other_edits_keep_an_ontology_as_it_was_read() {
-    let (repo, folder) = with_catalogue().await;
+    let (repo, folder) = with_catalog().await;
     let side = repo.forked("side", "head").await;
     side.update(":mine owl:imports :one .").await;
     write(&folder, "my imports/one.ttl", ":all :is :different .");
@@ -214,7 +214,7 @@ async fn merge_revert_and_other_edits_keep_an_ontology_as_it_was_read() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn erasing_an_import_takes_what_it_brought_out_of_every_state() {
-    let (repo, _folder) = with_catalogue().await;
+    let (repo, _folder) = with_catalog().await;
     repo.update(":mine owl:imports :two . :rex a :Mammal .").await;
     repo.edit("", ":other owl:imports :two .").await;
     let side = repo.forked("side", "head").await;

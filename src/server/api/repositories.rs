@@ -19,7 +19,7 @@ use crate::server::call::Call;
 use crate::server::problem::{Problem, Result};
 use crate::server::target::{Admin, At, InWorld, Origins, Reader};
 use crate::server::writing::{Changing, Updating};
-use crate::{Catalogue, Pattern, RepositoryName, Rules, Settings, Source, Statements, json};
+use crate::{Catalog, Pattern, RepositoryName, Rules, Settings, Source, Statements, json};
 
 pub(super) fn routes() -> Api {
     Api::new()
@@ -65,7 +65,7 @@ struct Configuring {
     union_default_graph: Option<bool>,
     /// Whether `owl:imports` brings in ontologies.
     imports: Option<bool>,
-    /// Entries to add to the catalogue: an ontology's IRI, and `kcs:REPO[~BRANCH][@REV]`. Files
+    /// Entries to add to the catalog: an ontology's IRI, and `kcs:REPO[~BRANCH][@REV]`. Files
     /// and web addresses can be listed only from the command line.
     #[serde(default)]
     catalog: BTreeMap<String, String>,
@@ -77,14 +77,14 @@ impl Configuring {
         let read =
             |text: String| (!text.is_empty()).then(|| Rules::read(Source::bytes("rules", text)));
         let rules = self.rules.map(|text| read(text).transpose()).transpose()?;
-        let mut catalogue = Catalogue::default();
+        let mut catalog = Catalog::default();
         for (iri, location) in &self.catalog {
             if !location.starts_with("kcs:") {
                 let location = excerpt(location);
                 return Err(Problem::forbidden(format!("'{location}' is not a kcs: location"))
                     .with_hint("list files and web addresses with `kcs repo set --map`"));
             }
-            catalogue.insert(iri, location, "/".as_ref())?;
+            catalog.insert(iri, location, "/".as_ref())?;
         }
         Ok(move |settings: &mut Settings| {
             settings.profile = profile.unwrap_or(settings.profile);
@@ -94,7 +94,7 @@ impl Configuring {
                 self.union_default_graph.unwrap_or(settings.union_default_graph);
             settings.follows_imports =
                 self.imports.unwrap_or(settings.follows_imports || !self.catalog.is_empty());
-            settings.catalogue.extend(catalogue);
+            settings.catalog.extend(catalog);
         })
     }
 }

@@ -51,7 +51,7 @@ parameters! {
         lenient: bool,
         /// Accepts a file with no statements in the modes `update` and `reinit`.
         allow_empty: bool,
-        /// Imports the ontology of each declared namespace that the catalogue lists.
+        /// Imports the ontology of each declared namespace that the catalog lists.
         import_namespaces: bool,
         /// Reads MRDF and Temporal RDF reifications as the statements that they describe.
         reified: bool,

@@ -20,7 +20,7 @@ pub(crate) enum Location {
 }
 
 impl Location {
-    /// Reads a location as a catalogue keeps it, which is as a URL.
+    /// Reads a location as a catalog keeps it, which is as a URL.
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let bad = || {
             Error::invalid(format!(
@@ -44,16 +44,16 @@ impl Location {
 /// Maps the IRIs of ontologies to where they are.
 ///
 /// ```
-/// let mut catalogue = kcs::Catalogue::default();
-/// catalogue.insert("http://example.org/units", "units.ttl", "/srv/ontologies".as_ref())?;
-/// catalogue.insert("http://example.org/core", "kcs:core@v2", "/".as_ref())?;
-/// assert_eq!(catalogue.locate("http://example.org/units#").unwrap(), "file:///srv/ontologies/units.ttl");
+/// let mut catalog = kcs::Catalog::default();
+/// catalog.insert("http://example.org/units", "units.ttl", "/srv/ontologies".as_ref())?;
+/// catalog.insert("http://example.org/core", "kcs:core@v2", "/".as_ref())?;
+/// assert_eq!(catalog.locate("http://example.org/units#").unwrap(), "file:///srv/ontologies/units.ttl");
 /// # Ok::<(), kcs::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Catalogue(pub(crate) BTreeMap<String, String>);
+pub struct Catalog(pub(crate) BTreeMap<String, String>);
 
-impl Catalogue {
+impl Catalog {
     /// Maps an IRI to a path from the absolute `folder`, to `kcs:REPO[~BRANCH][@REV]`, or to a URL.
     /// An IRI that ends in `*` maps all that start with it, and the rest of each is appended.
     pub fn insert(&mut self, iri: &str, location: &str, folder: &Path) -> Result<()> {
@@ -75,7 +75,7 @@ impl Catalogue {
         Ok(())
     }
 
-    /// Takes in another catalogue's entries, in place of any for the same IRIs.
+    /// Takes in another catalog's entries, in place of any for the same IRIs.
     pub fn extend(&mut self, other: Self) {
         self.0.extend(other.0);
     }

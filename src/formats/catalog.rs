@@ -1,4 +1,4 @@
-//! Catalogues: OASIS XML as Protégé writes it, or lines of an IRI and a location.
+//! Catalogs: OASIS XML as Protégé writes it, or lines of an IRI and a location.
 
 use std::cell::Cell;
 use std::io::{BufRead, BufReader};
@@ -11,10 +11,10 @@ use url::Url;
 use super::decode::Text;
 use super::xml_input::PlainXml;
 use super::{Source, sniff};
-use crate::model::Catalogue;
+use crate::model::Catalog;
 use crate::{Error, Result};
 
-impl Catalogue {
+impl Catalog {
     /// Reads Protégé's `catalog-v001.xml`, or a text file with an IRI and its location on each
     /// line. Relative locations start from the file's folder.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
@@ -32,8 +32,8 @@ impl Catalogue {
     }
 }
 
-fn from_lines(text: impl BufRead, folder: &Path, number: &Cell<u64>) -> Result<Catalogue> {
-    let mut catalogue = Catalogue::default();
+fn from_lines(text: impl BufRead, folder: &Path, number: &Cell<u64>) -> Result<Catalog> {
+    let mut catalog = Catalog::default();
     for line in text.lines() {
         number.set(number.get() + 1);
         let line = line?;
@@ -43,27 +43,27 @@ fn from_lines(text: impl BufRead, folder: &Path, number: &Cell<u64>) -> Result<C
                 .split_once(char::is_whitespace)
                 .or_else(|| line.rsplit_once('='))
                 .ok_or_else(|| Error::invalid("expected an IRI, a space and a location"))?;
-            catalogue.insert(
+            catalog.insert(
                 iri.trim_matches(['<', '>']),
                 location.trim_start_matches([' ', '\t', '=']),
                 folder,
             )?;
         }
     }
-    Ok(catalogue)
+    Ok(catalog)
 }
 
-fn from_xml(xml: impl BufRead, path: &Path) -> Result<Catalogue> {
+fn from_xml(xml: impl BufRead, path: &Path) -> Result<Catalog> {
     let own = Url::from_file_path(path).map_err(|()| Error::invalid("its path is not absolute"))?;
-    let (mut catalogue, mut reader, mut buffer) =
-        (Catalogue::default(), Reader::from_reader(xml), Vec::new());
+    let (mut catalog, mut reader, mut buffer) =
+        (Catalog::default(), Reader::from_reader(xml), Vec::new());
     // The base of each open element.
     let mut bases = Vec::<Url>::new();
     loop {
         buffer.clear();
         match reader.read_event_into(&mut buffer).map_err(Error::invalid)? {
             Event::Start(tag) if bases.is_empty() && tag.local_name().as_ref() != b"catalog" => {
-                return Err(Error::invalid("this is XML, but not a catalogue"));
+                return Err(Error::invalid("this is XML, but not a catalog"));
             }
             Event::Start(tag) => {
                 let resolve =
@@ -78,16 +78,16 @@ fn from_xml(xml: impl BufRead, path: &Path) -> Result<Catalogue> {
                 };
                 // The first entry for an IRI counts. Protégé marks those that it could not decide on.
                 if let Some((iri, place)) = entry
-                    && !catalogue.0.contains_key(&iri)
+                    && !catalog.0.contains_key(&iri)
                     && !iri.starts_with("duplicate:")
                     && !iri.starts_with("shadowed:")
                 {
-                    catalogue.insert(&iri, resolve(&base, place)?.as_str(), path)?;
+                    catalog.insert(&iri, resolve(&base, place)?.as_str(), path)?;
                 }
                 bases.push(base);
             }
             Event::End(_) => drop(bases.pop()),
-            Event::Eof => return Ok(catalogue),
+            Event::Eof => return Ok(catalog),
             _ => {}
         }
     }
