@@ -11,7 +11,7 @@ use sqlx::{FromRow, Row};
 use uuid::Uuid;
 
 use super::codec::term_at;
-use super::sql::{Tx, sql};
+use super::sql::{Sql, Tx, sql};
 use super::statistics::estimated_rows;
 use super::term_set::{Record, TermSet};
 use crate::model::syntax::RDF;
@@ -21,6 +21,9 @@ use crate::{Error, ErrorKind, Result};
 /// How many terms, and how many bytes of them, one statement carries.
 const CHUNK: usize = 50_000;
 const CHUNK_BYTES: usize = 16 << 20;
+
+/// Hashes with their ids, many to a value, which spares the driver a row for each.
+const ENTRIES: &str = "coalesce(string_agg(uuid_send(hash) || int4send(id), ''), '')";
 
 /// The stored id for each provisional id of a [`TermSet`].
 pub(crate) struct Mapping(Vec<Option<TermId>>);
@@ -76,14 +79,8 @@ async fn look_up(tx: &mut Tx, terms: &TermSet) -> Result<Mapping> {
     mapping.0[0] = Some(TermId::DEFAULT_GRAPH);
     if terms.len() > CHUNK && terms.len() as u64 > estimated_rows(tx, "terms").await? / 10 {
         // Reading the whole dictionary is cheaper than so many probes.
-        let query = "SELECT string_agg(uuid_send(hash) || int4send(id), '') FROM repo.terms GROUP BY id >> 14";
-        let mut packs = sql(query).stream::<(Vec<u8>,)>(tx);
-        while let Some((bytes,)) = packs.try_next().await? {
-            let entry = |&[hash @ .., a, b, c, d]: &[u8; 20]| {
-                (Uuid::from_bytes(hash), TermId(i32::from_be_bytes([a, b, c, d])))
-            };
-            mapping.note(bytes.as_chunks().0.iter().map(entry), terms.ids());
-        }
+        let query = sql(format!("SELECT {ENTRIES} FROM repo.terms GROUP BY id >> 14"));
+        mapping.read(tx, query, terms.ids()).await?;
         return Ok(mapping);
     }
     let mut hashes: Vec<Uuid> = terms.ids().keys().copied().collect();
@@ -129,10 +126,11 @@ async fn resolve(
     provisional: &FxHashMap<Uuid, TermId>,
     mapping: &mut Mapping,
 ) -> Result<()> {
-    let query = sql("SELECT given.hash, t.id FROM unnest((SELECT $1)) AS given (hash),
-                     LATERAL (SELECT id FROM repo.terms WHERE hash = given.hash OFFSET 0) t");
-    mapping.note(query.prepared_for(hashes.len()).bind(hashes).all(tx).await?, provisional);
-    Ok(())
+    let query = sql(format!(
+        "SELECT {ENTRIES} FROM unnest((SELECT $1)) AS given (hash),
+         LATERAL (SELECT id FROM repo.terms WHERE hash = given.hash OFFSET 0) t"
+    ));
+    mapping.read(tx, query.prepared_for(hashes.len()).bind(hashes), provisional).await
 }
 
 async fn insert(tx: &mut Tx, terms: &[(TermId, Record<'_>)], mapping: &mut Mapping) -> Result<()> {
@@ -167,6 +165,23 @@ async fn insert(tx: &mut Tx, terms: &[(TermId, Record<'_>)], mapping: &mut Mappi
 }
 
 impl Mapping {
+    /// Notes what a query for [`ENTRIES`] finds.
+    async fn read(
+        &mut self,
+        tx: &mut Tx,
+        query: Sql,
+        provisional: &FxHashMap<Uuid, TermId>,
+    ) -> Result<()> {
+        let entry = |&[hash @ .., a, b, c, d]: &[u8; 20]| {
+            (Uuid::from_bytes(hash), TermId(i32::from_be_bytes([a, b, c, d])))
+        };
+        let mut packs = query.stream::<(Vec<u8>,)>(tx);
+        while let Some((bytes,)) = packs.try_next().await? {
+            self.note(bytes.as_chunks().0.iter().map(entry), provisional);
+        }
+        Ok(())
+    }
+
     fn note(
         &mut self,
         found: impl IntoIterator<Item = (Uuid, TermId)>,
