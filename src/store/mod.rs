@@ -16,6 +16,7 @@ mod decode;
 pub(crate) mod derived;
 pub(crate) mod dictionary;
 pub(crate) mod dimensions;
+pub(crate) mod effort;
 pub(crate) mod erasure;
 mod failure;
 pub(crate) mod gaps;

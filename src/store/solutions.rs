@@ -11,9 +11,9 @@ use sqlx::postgres::PgRow;
 use sqlx::{FromRow, Row as _};
 use uuid::Uuid;
 
-use super::Link;
 use super::sql::{Sql, sql};
 use super::term_set::Record;
+use super::{Link, effort};
 use crate::Result;
 use crate::model::TermId;
 
@@ -51,6 +51,7 @@ fn with_parameters(statement: &str) -> Sql {
 
 /// All rows of a statement. The transaction does nothing else until they have been read.
 pub(crate) fn stream(link: &Link, statement: String) -> Result<Chunks> {
+    effort::check(&statement)?;
     let chunks = link.stream(move |tx, sender| {
         Box::pin(async move {
             let rows = with_parameters(&statement).prepared().stream(tx).map_ok(|Spelled(row)| row);
@@ -65,6 +66,7 @@ pub(crate) fn stream(link: &Link, statement: String) -> Result<Chunks> {
 
 /// The rows of a statement as they are needed, so that others can run in between.
 pub(crate) fn cursor(link: &Link, statement: &str) -> Result<Chunks> {
+    effort::check(statement)?;
     let name = format!("c{}", Uuid::new_v4().simple());
     let declare = sql(format!(
         "SET LOCAL cursor_tuple_fraction = 1; DECLARE {name} NO SCROLL CURSOR FOR {statement}"

@@ -163,9 +163,12 @@ impl Planner<'_> {
                 .map(|(variable, it)| Ok((variable.clone(), sql.aggregate(it, select, &mut read)?)))
                 .collect()
         })?;
-        let Some(columns): Option<Columns> = columns else { return Ok(None) };
+        let lookups = Lookups::of(&read);
+        let Some(columns): Option<Columns> = columns.filter(|_| lookups.can_be_joined()) else {
+            return Ok(None);
+        };
         let select = select.clone().project(|it| keys.contains(it));
-        let grouped = select.group(columns, Lookups::of(&read), !keys.is_empty(), self.alias());
+        let grouped = select.group(columns, lookups, !keys.is_empty(), self.alias());
         let divide = |plan, (variable, value)| self.extend(plan, variable, &value, scope);
         averages.into_iter().try_fold(Plan::Sql(grouped), divide).map(Some)
     }

@@ -33,7 +33,8 @@ impl Planner<'_> {
                 let row = self.alias();
                 arms.extend(self.instances(class(scope, row), row, subject, &pairs)?);
             }
-            Ok(all.join(Select::union(arms, self.alias())))
+            let all = all.join(Select::union(arms, self.alias()));
+            Ok(self.with_room(all))
         })
     }
 

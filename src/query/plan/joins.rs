@@ -54,7 +54,7 @@ impl Planner<'_> {
         };
         Ok(match operands {
             (Plan::Sql(left), Plan::Sql(right)) if self.engine.request.pushdown => {
-                Plan::Sql(left.join(right))
+                Plan::Sql(self.with_room(left.join(right)))
             }
             (left, right) => {
                 let [left, right] = [left, right].map(|plan| self.rest(plan, scope));

@@ -147,6 +147,18 @@ impl<'a> Planner<'a> {
     }
 
     fn pattern(&mut self, pattern: &GraphPattern, scope: &Scope) -> Result<Plan> {
+        Ok(match self.operator(pattern, scope)? {
+            Plan::Sql(select) => Plan::Sql(self.with_room(select)),
+            rest @ Plan::Rest(_) => rest,
+        })
+    }
+
+    /// The same solutions, in a form that more can be joined to.
+    fn with_room(&mut self, select: Select) -> Select {
+        if select.is_crowded() { select.fence(self.alias()) } else { select }
+    }
+
+    fn operator(&mut self, pattern: &GraphPattern, scope: &Scope) -> Result<Plan> {
         use GraphPattern as P;
         self.step()?;
         if scope.source.is_marked

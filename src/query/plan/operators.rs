@@ -27,7 +27,7 @@ impl Planner<'_> {
                     if let Some(holds) =
                         self.translate(select, scope, |sql| sql.holds(conjunct))? =>
                 {
-                    *select = std::mem::take(select).filter(holds);
+                    *select = self.with_room(std::mem::take(select).filter(holds));
                 }
                 _ => left_over.push(conjunct),
             }

@@ -63,7 +63,7 @@ impl Planner<'_> {
                 let [(_, near_ends, near), (_, far_ends, far)] = legs;
                 let near = self.route(near_ends, near, scope)?;
                 let far = self.route(far_ends, far, &scope.seeded_by(Some(&near)))?;
-                Ok(near.join(far).project(|variable| *variable != hidden))
+                Ok(self.with_room(near.join(far).project(|variable| *variable != hidden)))
             }
             Path::NegatedPropertySet(iris) => {
                 let hidden = self.hidden();

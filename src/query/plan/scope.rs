@@ -13,6 +13,7 @@ use crate::store::{Relation, tracking};
 
 /// Seeds are copied into statements, so they must not double at every level.
 const LARGEST_SEEDS: usize = 1 << 20;
+const MOST_EFFORT_OF_SEEDS: usize = 1000;
 
 #[derive(Clone)]
 pub(crate) struct Dataset {
@@ -140,10 +141,9 @@ impl Scope {
     }
 
     pub(super) fn seeded_by(&self, seeds: Option<&Select>) -> Self {
-        Self {
-            seeds: seeds.filter(|seeds| seeds.size() < LARGEST_SEEDS).cloned().map(Rc::new),
-            ..self.clone()
-        }
+        let is_small =
+            |seeds: &&Select| seeds.size() < LARGEST_SEEDS && seeds.effort() < MOST_EFFORT_OF_SEEDS;
+        Self { seeds: seeds.filter(is_small).cloned().map(Rc::new), ..self.clone() }
     }
 
     pub(super) fn is_seeded(&self, variable: &Variable) -> bool {

@@ -83,7 +83,8 @@ impl Planner<'_> {
                 if has_history {
                     arms.push(self.history(std::slice::from_ref(triple), scope)?);
                 }
-                Result::<_>::Ok(all.join(Select::union(arms, self.alias())))
+                let all = all.join(Select::union(arms, self.alias()));
+                Result::<_>::Ok(self.with_room(all))
             })?,
         };
         Ok(scope.correlate(select))

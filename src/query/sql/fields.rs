@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedNodeRef, TermRef};
 
-use super::{Column, Shape, all, list};
+use super::{Column, MOST_JOINED, Shape, all, list};
 use crate::model::vocabulary::AT;
 use crate::model::{Value, ValueKind, term_parts};
 
@@ -20,6 +20,11 @@ pub(crate) struct Lookups(pub(super) IndexMap<String, Column>);
 impl Lookups {
     pub(crate) fn of<'a>(fields: impl IntoIterator<Item = &'a Fields>) -> Self {
         Self(fields.into_iter().flat_map(|fields| fields.lookups.0.clone()).collect())
+    }
+
+    /// Whether they are few enough for one join.
+    pub(crate) fn can_be_joined(&self) -> bool {
+        self.0.len() <= MOST_JOINED
     }
 
     /// An expression that reads them, made to stand anywhere. It is null if one is unbound.

@@ -12,6 +12,10 @@ pub(super) use compare::Test;
 pub(super) use fields::Fields;
 pub(super) use select::{Alias, Columns, Select};
 
+/// PostgreSQL plans with memory and time for the square of the tables that it joins at once: about
+/// 1 GB for 200. It cannot always be stopped meanwhile.
+const MOST_JOINED: usize = 32;
+
 fn joined(parts: impl IntoIterator<Item = impl AsRef<str>>, separator: &str) -> String {
     let mut parts = parts.into_iter();
     let first = parts.next().map_or_else(String::new, |part| part.as_ref().to_owned());

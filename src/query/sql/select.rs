@@ -7,8 +7,9 @@ use indexmap::{IndexMap, IndexSet};
 use oxrdf::Variable;
 
 use super::fields::Lookups;
-use super::{Column, Fields, Shape, all, any, compare, joined, list};
+use super::{Column, Fields, MOST_JOINED, Shape, all, any, compare, joined, list};
 use crate::model::ValueKind;
+use crate::store::effort;
 
 pub(crate) type Columns = IndexMap<Variable, Column>;
 
@@ -27,6 +28,8 @@ impl Display for Alias {
 pub(crate) struct Select {
     from: String,
     conditions: Vec<String>,
+    /// About how many tables PostgreSQL would join at once.
+    tables: usize,
     pub(crate) columns: Columns,
     /// Whether its rows come in an order that has to be kept.
     is_ordered: bool,
@@ -36,7 +39,7 @@ pub(crate) struct Select {
 
 impl Select {
     pub(crate) fn table(table: impl Display, alias: Alias) -> Self {
-        Self { from: format!("{table} {alias}"), ..Self::default() }
+        Self { from: format!("{table} {alias}"), tables: 1, ..Self::default() }
     }
 
     pub(crate) fn empty() -> Self {
@@ -57,7 +60,8 @@ impl Select {
         let rows = list(rows.iter().map(|row| {
             format!("({})", if row.is_empty() { "true".to_owned() } else { list(row) })
         }));
-        Self { from: format!("(VALUES {rows}) {alias} ({names})"), columns, ..Self::default() }
+        let from = format!("(VALUES {rows}) {alias} ({names})");
+        Self { from, tables: 1, columns, ..Self::default() }
     }
 
     pub(crate) fn union(arms: Vec<Self>, alias: Alias) -> Self {
@@ -83,7 +87,9 @@ impl Select {
 
     #[must_use]
     pub(crate) fn filter(mut self, condition: impl Into<String>) -> Self {
-        self.conditions.push(condition.into());
+        let condition = condition.into();
+        self.tables += condition.matches("EXISTS (").count();
+        self.conditions.push(condition);
         self
     }
 
@@ -114,6 +120,7 @@ impl Select {
         self.from =
             joined([self.from, other.from].iter().filter(|from| !from.is_empty()), "\nCROSS JOIN ");
         self.conditions.extend(other.conditions);
+        self.tables += other.tables;
         other
             .columns
             .into_iter()
@@ -134,6 +141,7 @@ impl Select {
             .chain(condition));
         self.ensure_table(alias);
         let _ = write!(self.from, "\nLEFT JOIN {} ON {on}", other.from);
+        self.tables += other.tables;
         for (variable, column) in other.columns {
             let columns = self
                 .columns
@@ -171,7 +179,19 @@ impl Select {
 
     #[must_use]
     pub(crate) fn enclose(&self, alias: Alias) -> Self {
-        self.subquery("", "", alias)
+        Self { tables: self.tables, ..self.subquery("", "", alias) }
+    }
+
+    /// Whether it should be [fenced](Self::fence) before more is joined to it.
+    pub(crate) fn is_crowded(&self) -> bool {
+        self.tables >= MOST_JOINED
+    }
+
+    /// A subquery that PostgreSQL plans by itself.
+    #[must_use]
+    pub(crate) fn fence(&self, alias: Alias) -> Self {
+        let Self { is_ordered, is_grouped, .. } = *self;
+        Self { is_ordered, is_grouped, ..self.subquery("", "\nOFFSET 0", alias) }
     }
 
     #[must_use]
@@ -252,13 +272,13 @@ impl Select {
     /// The statement that spells out these variables, as `store::solutions` reads them.
     pub(crate) fn spell(&self, variables: &[Variable], alias: Alias) -> String {
         // The fence keeps the dictionary out of the search for an order of joins.
-        let mut rows =
-            self.clone().project(|it| variables.contains(it)).subquery("", "\nOFFSET 0", alias);
+        let mut rows = self.clone().project(|it| variables.contains(it)).fence(alias);
         let terms: Vec<_> =
             variables.iter().map(|variable| rows.columns.get(variable).map(Fields::of)).collect();
-        let by_index = self.is_ordered || self.is_grouped;
+        let lookups = Lookups::of(terms.iter().flatten());
+        let by_index = self.is_ordered || self.is_grouped || !lookups.can_be_joined();
         if !by_index {
-            rows.look_up(Lookups::of(terms.iter().flatten()), alias);
+            rows.look_up(lookups, alias);
         }
         let spell = |term: &Fields| {
             if by_index { term.lookups.around(&term.spelling()) } else { term.spelling() }
@@ -270,8 +290,17 @@ impl Select {
 
     /// How much SQL it is.
     pub(crate) fn size(&self) -> usize {
-        let parts = self.conditions.iter().chain(self.columns.values().map(|column| &column.sql));
-        self.from.len() + parts.map(String::len).sum::<usize>()
+        self.parts().map(String::len).sum()
+    }
+
+    /// How much it takes PostgreSQL to plan.
+    pub(crate) fn effort(&self) -> usize {
+        self.parts().map(|part| effort::points(part)).sum()
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &String> {
+        let columns = self.columns.values().map(|column| &column.sql);
+        std::iter::once(&self.from).chain(&self.conditions).chain(columns)
     }
 
     fn shared<'a>(

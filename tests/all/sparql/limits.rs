@@ -75,6 +75,34 @@ async fn what_programs_really_write_is_answered() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn long_joins_are_planned_in_parts_and_longer_ones_are_refused() {
+    let repo = Repo::new().await;
+    let each = |count, part: fn(usize) -> String| (0..count).map(part).collect::<String>();
+    repo.update(&each(72, |n| format!(":n{n} :p :n{} . ", n + 1))).await;
+    let state = repo.state("head").await;
+    let chain = |count| each(count, |n| format!("?v{n} :p ?v{} . ", n + 1));
+    let optionals = each(70, |n| format!("OPTIONAL {{ ?v0 :p ?w{n} }} "));
+    let filters = each(70, |n| format!("FILTER NOT EXISTS {{ ?v0 :p :n{} }} ", n + 4));
+    for pattern in [
+        chain(70),
+        each(70, |n| format!("{{ ?v{n} :p ?v{} FILTER(BOUND(?v{n})) }} ", n + 1)),
+        format!("?v0 :p{} ?end", "/:p".repeat(69)),
+        format!("?v0 :p [] FILTER EXISTS {{ {} }}", chain(70)),
+        format!("?v0 :p [] {optionals} FILTER(?w69 IN (:n1, :n2, :n3))"),
+        format!("?v0 :p [] {filters}"),
+    ] {
+        let query = format!("SELECT ?v0 {{ {pattern} }} ORDER BY ?v0");
+        assert_eq!(rows(&state, &query).await, [":n0", ":n1", ":n2"], "{pattern:.100}");
+    }
+    let whole = rows(&state, &format!("SELECT * {{ :n1 :p ?v0 . {} }}", chain(70))).await;
+    assert_eq!(whole, [each(71, |n| format!(":n{} ", n + 2)).trim_end()]);
+    for pattern in [chain(700), format!("FILTER EXISTS {{ {} }}", chain(700))] {
+        let error = refusal(&state, &format!("ASK {{ {pattern} }}")).await;
+        assert!(error.to_string().contains("too much for PostgreSQL to plan"), "{error}");
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn the_database_stops_too() {
     let repo = Repo::new().await;
     repo.update(&dataset(0..1000)).await;
