@@ -279,12 +279,19 @@ impl<'a> Planner<'a> {
     /// Solutions that are known, as SQL.
     fn table(&mut self, variables: &[Variable], rows: &[Row]) -> Result<Select> {
         self.look_up(rows.iter().flatten().flatten().cloned())?;
-        let mut row = |row: &Row| {
-            row.iter()
-                .map(|cell| cell.as_ref().map(|term| self.constant(term)).transpose())
-                .collect()
+        // If one term of a column has no id, the others would each be looked up by theirs.
+        let id = |term: &Term| self.ids.get(term).copied().flatten();
+        let has_ids = |place| {
+            rows.iter()
+                .filter_map(|row: &Row| Option::as_ref(&row[place]))
+                .all(|it| id(it).is_some())
         };
-        let rows = rows.iter().map(&mut row).collect::<Result<Vec<_>>>()?;
+        let have_ids: Vec<_> = (0..variables.len()).map(has_ids).collect();
+        let cell = |(cell, has_ids): (&Option<Term>, &bool)| {
+            cell.as_ref().map(|term| Column::constant(term.as_ref(), id(term).filter(|_| *has_ids)))
+        };
+        let rows: Vec<_> =
+            rows.iter().map(|row| row.iter().zip(&have_ids).map(cell).collect()).collect();
         Ok(Select::values(variables, &rows, self.alias()))
     }
 

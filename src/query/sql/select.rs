@@ -88,7 +88,9 @@ impl Select {
     #[must_use]
     pub(crate) fn filter(mut self, condition: impl Into<String>) -> Self {
         let condition = condition.into();
-        self.tables += condition.matches("EXISTS (").count();
+        // PostgreSQL makes a join of an `EXISTS`, unless that is part of something else.
+        let start = condition.trim_start_matches('(').trim_start_matches("NOT ");
+        self.tables += usize::from(start.starts_with("EXISTS ("));
         self.conditions.push(condition);
         self
     }
@@ -187,11 +189,12 @@ impl Select {
         self.tables >= MOST_JOINED
     }
 
-    /// A subquery that PostgreSQL plans by itself.
+    /// A subquery that PostgreSQL plans by itself. Unlike `OFFSET 0`, an order by a constant still
+    /// lets it take in conditions from outside.
     #[must_use]
     pub(crate) fn fence(&self, alias: Alias) -> Self {
         let Self { is_ordered, is_grouped, .. } = *self;
-        Self { is_ordered, is_grouped, ..self.subquery("", "\nOFFSET 0", alias) }
+        Self { is_ordered, is_grouped, ..self.subquery("", "\nORDER BY NULL::integer", alias) }
     }
 
     #[must_use]
@@ -271,8 +274,9 @@ impl Select {
 
     /// The statement that spells out these variables, as `store::solutions` reads them.
     pub(crate) fn spell(&self, variables: &[Variable], alias: Alias) -> String {
-        // The fence keeps the dictionary out of the search for an order of joins.
-        let mut rows = self.clone().project(|it| variables.contains(it)).fence(alias);
+        // The offset keeps the dictionary out of the search for an order of joins.
+        let mut rows =
+            self.clone().project(|it| variables.contains(it)).subquery("", "\nOFFSET 0", alias);
         let terms: Vec<_> =
             variables.iter().map(|variable| rows.columns.get(variable).map(Fields::of)).collect();
         let lookups = Lookups::of(terms.iter().flatten());

@@ -61,6 +61,11 @@ async fn what_programs_really_write_is_answered() {
         format!("?s :p ?o FILTER(?s IN ({}))", each(10_000, |n| format!(":s{n}"), ",")),
         format!("?s :p ?o FILTER({})", each(2000, |n| format!("?s = :s{n}"), " || ")),
         each(300, |n| format!("{{ :s{n} :p ?o }}"), " UNION "),
+        each(300, |n| format!("{{ :s{n} :p ?o . ?s :p ?o }}"), " UNION "),
+        format!(
+            "{{ SELECT DISTINCT ?s {{ VALUES ?s {{ :typo {} }} }} }} ?s :p ?o",
+            each(12_000, |n| format!(":s{}", 5 + n % 5), " ")
+        ),
         format!(
             "?s :p ?o FILTER(?o >= 'value 5') {}",
             each(60, |n| format!("OPTIONAL {{ ?s :p ?o{n} }}"), " ")
