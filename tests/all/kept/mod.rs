@@ -2,6 +2,7 @@
 //!
 //! `KCS_KEEP=1` adds what is new to the lists. Nothing takes an entry out of them.
 
+mod cli;
 mod http;
 mod library;
 
