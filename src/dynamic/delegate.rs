@@ -48,7 +48,7 @@ impl Run<'_> {
 
     async fn job(&mut self, model: &Model) -> Result<Job> {
         Ok(Job {
-            version: VERSION.to_owned(),
+            version: VERSION,
             memory: self.evaluator.memory,
             now: model.time().await?.unwrap_or_else(Utc::now),
             prefixes: Table::new(&model.names),

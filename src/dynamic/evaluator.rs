@@ -62,7 +62,7 @@ impl Evaluator {
 
     /// Names the program that evaluates XPath, in place of the `kcs` on the `PATH`.
     ///
-    /// That is a `kcs` binary of the same version as this library, or your own program if it
+    /// That is a `kcs` binary of this release or a later one, or your own program if it
     /// calls `kcs::dynamic::work` when asked to.
     pub fn worker(self, program: impl Into<PathBuf>) -> Self {
         Self { worker: program.into(), ..self }

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::names::Names;
 use crate::{Error, ErrorKind, Prefixes, Result};
 
-pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// That of these messages. An installed `kcs` works for programs that were built with any earlier
+/// release, so a worker must go on speaking every version that has been released.
+pub(super) const VERSION: u32 = 1;
 
 /// From the evaluator. It sends the job and the model, and after that only answers.
 #[derive(Serialize, Deserialize)]
@@ -27,7 +29,7 @@ pub(super) enum Order {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Job {
-    pub(super) version: String,
+    pub(super) version: u32,
     pub(super) memory: u64,
     pub(super) now: DateTime<Utc>,
     pub(super) prefixes: Table,
@@ -188,5 +190,5 @@ impl From<Quad> for Statement {
 
 pub(super) fn out_of_turn() -> Error {
     Error::new(ErrorKind::Io, "the evaluator and its worker do not understand each other")
-        .with_hint(format!("the worker must be a program of kcs {VERSION}"))
+        .with_hint(concat!("the worker must be of kcs ", env!("CARGO_PKG_VERSION"), " or later"))
 }

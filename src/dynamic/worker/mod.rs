@@ -39,6 +39,9 @@ pub const WORKER_ARGUMENT: &str = "evaluate-worker";
 /// Parsing and compiling recurse. Only what is used of this takes memory.
 const STACK: usize = 256 << 20;
 
+const TOO_OLD: &str =
+    concat!("it is of kcs ", env!("CARGO_PKG_VERSION"), ", and cannot read its orders");
+
 /// Makes this process the worker of the evaluator that started it, and then ends it.
 ///
 /// A service that has no `kcs` binary at hand can be its own worker:
@@ -70,7 +73,7 @@ pub fn work() -> ! {
     for line in io::stdin().lines().map_while(io::Result::ok) {
         match serde_json::from_str(&line) {
             Ok(order) => drop(sender.send(order)),
-            Err(_) => give_up(&format!("it is of kcs {VERSION}, and cannot read its orders")),
+            Err(_) => give_up(TOO_OLD),
         }
     }
     exit(0)
@@ -83,8 +86,8 @@ fn give_up(words: &str) -> ! {
 
 fn run(link: &mut Link) -> Result<()> {
     let Order::Job(job) = link.hear()? else { return Err(out_of_turn()) };
-    if job.version != VERSION {
-        give_up(&format!("it is of kcs {VERSION}, not {}", job.version));
+    if job.version > VERSION {
+        give_up(TOO_OLD);
     }
     confine(job.memory).map_err(io::Error::from)?;
     let first = link.hear()?;
