@@ -98,7 +98,7 @@ impl Show {
         let (state, prefixes) = session.state(&self.revision).await?;
         let no_update =
             || Failure::new(Status::Refused, "state 0 is the empty state, which no update led to");
-        let mut update = state.update().await?.ok_or_else(no_update)?;
+        let mut update = state.last_update().await?.ok_or_else(no_update)?;
         if self.showing.meta.no_meta {
             let last = state.log_without_meta(Some(1)).try_next().await?;
             update.counts = last

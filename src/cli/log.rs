@@ -33,7 +33,7 @@ impl Status {
         let state = self.world.apply(state.in_world(World::any())).await?;
         let graphs = state.graphs(self.explicit.statements).await?;
         let total: u64 = graphs.iter().map(|(_, size)| size).sum();
-        let update = state.update().await?;
+        let update = state.last_update().await?;
         let settings = state.settings().await?;
         let count = |statements| state.count(Pattern::any().statements(statements));
         let inferred = if settings.infers() { count(Statements::Inferred).await? } else { 0 };

@@ -219,6 +219,6 @@ impl Model {
         if state.repository().branch(state.branch()).head().await?.uid() == state.uid() {
             return Ok(None);
         }
-        Ok(state.update().await?.map(|update| update.time))
+        Ok(state.last_update().await?.map(|update| update.time))
     }
 }

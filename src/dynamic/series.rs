@@ -99,7 +99,7 @@ impl Series {
 
     async fn updates(&self, branch: &Branch, last: &State) -> Result<Vec<Update>> {
         let first = match &self.first {
-            Some(revision) => branch.at(revision).await?.update().await?,
+            Some(revision) => branch.at(revision).await?.last_update().await?,
             None => None,
         };
         let since = first.as_ref().map(|first| first.uid);

@@ -166,7 +166,7 @@ impl State {
     }
 
     /// The last update that led to this state; the empty state has none.
-    pub async fn update(&self) -> Result<Option<Update>> {
+    pub async fn last_update(&self) -> Result<Option<Update>> {
         self.log(Some(1)).try_next().await
     }
 

@@ -83,7 +83,10 @@ async fn revert_undoes_one_update_and_revert_to_all_since() {
     repo.edit("", ":b :p :three .").await;
     assert_eq!(counts(&repo.revert(&"2".parse().unwrap(), tester()).await.unwrap()), (4, 3, 3));
     assert!(!repo.update(":a :p :one, [ :q 1 ] . :b :p :three .").await.changed);
-    assert_eq!(repo.state("4").await.update().await.unwrap().unwrap().message, "Revert main@2");
+    assert_eq!(
+        repo.state("4").await.last_update().await.unwrap().unwrap().message,
+        "Revert main@2"
+    );
 
     repo.revert_to(&"2".parse().unwrap(), tester()).await.unwrap();
     assert_eq!(repo.lines("5").await, repo.lines("2").await);

@@ -93,7 +93,7 @@ async fn aggregating_keeps_one_lifetime_and_names_all_authors() {
         [":a :p :back 1..", ":a :p :kept 1..", ":a :p :last 5.."]
     );
     assert_eq!(log(&repo).await, [5, 3, 1]);
-    assert_eq!(repo.state("3").await.update().await.unwrap().unwrap().user, "u2, u3, u4");
+    assert_eq!(repo.state("3").await.last_update().await.unwrap().unwrap().user, "u2, u3, u4");
     for (revision, uid) in [("2020-01-01", 1), ("2020-01-04", 3), ("head~2", 1)] {
         assert_eq!(repo.state(revision).await.uid().get(), uid, "{revision}");
     }
@@ -269,6 +269,9 @@ async fn erasing_says_what_stays_and_can_redact_messages() {
         .unwrap()
         .warnings;
     assert_eq!(warnings.len(), 2, "{warnings:?}");
-    assert_eq!(repo.state("head").await.update().await.unwrap().unwrap().message, "Add [erased]");
+    assert_eq!(
+        repo.state("head").await.last_update().await.unwrap().unwrap().message,
+        "Add [erased]"
+    );
     assert!(!repo.run("audit").ok().contains("Alice"));
 }

@@ -146,7 +146,7 @@ async fn place(target: &Target, since: &Revision, prev: Option<Uuid>) -> Result<
     // An aggregate has a UUID of its own, in place of those of the updates that it joins.
     let fits = |update: Update| update.uuid == prev || update.kind == UpdateKind::Aggregate;
     match found {
-        Ok(state) if state.update().await?.is_some_and(fits) => Ok(state),
+        Ok(state) if state.last_update().await?.is_some_and(fits) => Ok(state),
         Err(error) if error.kind() != ErrorKind::NotFound => Err(lost(error)),
         _ => {
             let detail = format!("the update {prev} is no longer in the history of the branch");
@@ -171,9 +171,9 @@ fn patch<'a>(
 ) -> impl Stream<Item = crate::Result<String>> + 'a {
     try_stream! {
         let mut headers = String::new();
-        if let Some(update) = to.update().await? {
+        if let Some(update) = to.last_update().await? {
             let _ = writeln!(headers, "H id <uuid:{}> .", update.uuid);
-            if let Some(previous) = from.update().await? {
+            if let Some(previous) = from.last_update().await? {
                 let _ = writeln!(headers, "H prev <uuid:{}> .", previous.uuid);
             }
             let time = update.time.to_rfc3339_opts(chrono::SecondsFormat::AutoSi, true);
@@ -234,7 +234,7 @@ fn updates(
                     let piece = piece.map_err(|_| Halt::Within)?;
                     yield piece.lines().flat_map(|line| ["data: ", line, "\n"]).collect();
                 }
-                let update = next.update().await.map_err(|_| Halt::Within)?;
+                let update = next.last_update().await.map_err(|_| Halt::Within)?;
                 let uuid = update.map(|update| format!("/{}", update.uuid)).unwrap_or_default();
                 yield format!("id: {}{uuid}\n\n", next.uid());
                 state = next;

@@ -134,7 +134,7 @@ async fn status(Reader(mut target): Reader) -> Result<Json<json::Status>> {
     let state = target.state().await?;
     let state = if state.world().is_some() { state } else { state.in_world(World::any()) };
     let graphs = state.graphs(target.statements(Statements::Explicit)?).await?;
-    let (settings, update) = (state.settings().await?, state.update().await?);
+    let (settings, update) = (state.settings().await?, state.last_update().await?);
     let count = |statements| state.count(Pattern::any().statements(statements));
     let derived = [
         if settings.infers() { count(Statements::Inferred).await? } else { 0 },

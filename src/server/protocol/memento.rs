@@ -61,7 +61,7 @@ pub(super) async fn state(target: &mut Target) -> Result<State> {
     }
     let resource = Resource::of(target, state.branch(), 2);
     let is_memento = wanted.is_some() || [state.uid().into(), state.revision()].contains(&revision);
-    if is_memento && let Some(update) = state.update().await? {
+    if is_memento && let Some(update) = state.last_update().await? {
         target.add_header("memento-datetime", &http_date(update.time));
         target.add_header(header::CONTENT_LOCATION.as_str(), &resource.at(state.uid()));
     }

@@ -145,7 +145,7 @@ async fn a_place_in_a_branch_that_was_dropped_and_made_again_is_gone() {
     site.update(":a :p 1 .").await;
     let fork = site.forked("side", "1").await;
     fork.update(":a :p 2 .").await;
-    let uuid = fork.state("head").await.update().await.unwrap().unwrap().uuid;
+    let uuid = fork.state("head").await.last_update().await.unwrap().unwrap().uuid;
     let by_parameter = || site.ask(&format!("GET /api/R~side/feed?since=2&prev=uuid:{uuid}"));
     let by_header =
         || site.ask("GET /api/R~side/feed").header("last-event-id", &format!("2/{uuid}"));

@@ -167,7 +167,7 @@ async fn a_put_records_only_what_changed_and_a_retried_post_names_the_same_graph
     let put = |body| site.ask("PUT /R/rdf-graphs/people").turtle(body);
     put(":a :p [ :q 1 ], 2 .").gets(201);
     put(":a :p [ :q 1 ], 3 .").header("if-match", "\"1\"").gets(204);
-    let counts = site.state("head").await.update().await.unwrap().unwrap().counts;
+    let counts = site.state("head").await.last_update().await.unwrap().unwrap().counts;
     assert_eq!((counts.added, counts.removed), (1, 1));
     assert_eq!(lines(&site.ask("GET /R@1/rdf-graphs/people").ok()).len(), 3);
     site.ask("GET /R@0/rdf-graphs/people").gets(404);

@@ -59,7 +59,7 @@ async fn a_transaction_is_one_update_that_only_it_sees_until_it_commits() {
     assert_eq!(transaction.act("COMMIT").ok().header("kcs-uid"), "2");
     transaction.act("COMMIT").gets(404);
     assert_eq!(site.lines("head").await, expected);
-    let update = site.state("head").await.update().await.unwrap().unwrap();
+    let update = site.state("head").await.last_update().await.unwrap().unwrap();
     assert_eq!((update.user, update.message.as_str()), (site.user("writer"), "Tidy"));
     assert_eq!((update.counts.added, update.counts.removed), (2, 3));
 }

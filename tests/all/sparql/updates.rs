@@ -17,7 +17,7 @@ async fn a_request_is_one_update_with_its_net_effect() {
     assert_eq!(counts(&change(&repo, request).await.unwrap()), (1, 3, 0));
     let head = repo.state("head").await;
     assert_eq!(rows(&head, "SELECT ?x { ?x :fed true }").await, [":otto"]);
-    assert_eq!(head.update().await.unwrap().unwrap().kind, UpdateKind::Sparql);
+    assert_eq!(head.last_update().await.unwrap().unwrap().kind, UpdateKind::Sparql);
     let same = "DELETE { ?s :fed ?o } INSERT { ?s :fed ?o } WHERE { ?s :fed ?o }";
     assert!(!change(&repo, same).await.unwrap().changed);
     // Only what was said is copied.
