@@ -1,6 +1,7 @@
 """Tries the limits of docs/guarantees.md, just inside and just past. KCS names the binary."""
 
 import argparse
+import resource
 import signal
 import sys
 import tempfile
@@ -9,9 +10,10 @@ from pathlib import Path
 import stated  # noqa: F401
 from clients import Interrupted
 from cluster import Cluster, scratch_cluster
-from probe import LIMITS, MIB, Limit, Probe, Refused
+from probe import GIB, LIMITS, MIB, Limit, Probe, Refused
 
 LONGEST_REFUSAL = 1000
+MEMORY_OF_A_BACKEND = 3 * GIB
 
 
 def attempt(cluster: Cluster, limit: Limit, size: int) -> tuple[str | None, str]:
@@ -42,6 +44,8 @@ def main() -> int:
     parser.add_argument("names", nargs="*", help="only the limits with one of these in their names")
     options = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # PostgreSQL inherits this, and each run of kcs sets its own.
+    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_OF_A_BACKEND, resource.getrlimit(resource.RLIMIT_DATA)[1]))
     tried, failed = 0, 0
     print(f"{'Limit':36}{'Inside':>18}{'Past':>18}")
     with scratch_cluster(has_small_disks=False) as cluster:

@@ -88,6 +88,7 @@ class Probe:
             command = [*self._cap, KCS, *arguments]
             process = subprocess.Popen(command, env=self.cluster.environment, stdout=output, stderr=errors)
             watchdog = threading.Timer(self._patience, os.kill, [process.pid, signal.SIGKILL])
+            watchdog.daemon = True
             watchdog.start()
             _, status, usage = os.wait4(process.pid, 0)
             watchdog.cancel()
@@ -95,7 +96,7 @@ class Probe:
             self.peak = usage.ru_maxrss * KIB
             output.seek(0)
             errors.seek(0)
-            if process.returncode in (1, 2):
+            if process.returncode in (1, 2, 4):
                 raise Refused(errors.read())
             assert process.returncode == 0, f"exit {process.returncode}: {errors.read():.500}"
             return output.read()

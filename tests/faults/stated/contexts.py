@@ -1,4 +1,6 @@
-from probe import KIB, MIB, Probe, each, limit, nested
+import itertools
+
+from probe import GIB, KIB, MIB, Probe, each, limit, nested
 
 from .files import RDF, statement
 
@@ -38,3 +40,19 @@ def nesting_of_mxml(probe: Probe, depth: int) -> None:
     pairs, odd = divmod(depth - 1, 2)
     body = nested(pairs, "<C><p>", "<C/>" * odd, "</p></C>")
     probe.load("a.mxml", f"<?dimension t integer?><rdf:RDF {RDF}>{body}</rdf:RDF>")
+
+
+@limit(20_000, "20", memory=12 * GIB, slow=True)
+def thousands_in_a_graph(probe: Probe, count: int) -> None:
+    statements = each(count, f"<urn:s#> <urn:p> {each(1000, '#', ',')} .", "\n")
+    probe.run_alone("mrdf", "snapshot", probe.file("a.ttl", statements), "-o", probe.file("a.nt", ""))
+
+
+@limit(4, "50000000 steps", past=13, slow=True)
+def clique_to_search_for(probe: Probe, size: int) -> None:
+    def clique(name: str, prefix: str, nodes: int) -> str:
+        pairs = itertools.permutations(range(nodes), 2)
+        links = " ".join(f"{prefix}{a} :p {prefix}{b} ." for a, b in pairs)
+        return probe.file(name, f"@prefix : <urn:> . {links}")
+
+    probe.run_alone("entails", clique("a.ttl", "_:n", size), "--from", clique("b.ttl", ":n", size - 1))

@@ -1,4 +1,6 @@
-from probe import KIB, Probe, each, limit, nested
+from probe import GIB, KIB, MIB, Probe, each, limit, nested
+
+from .files import statement
 
 PREFIXES = "@prefix dp: <urn:kcs:dp:> . @prefix dis: <urn:kcs:dis:> . "
 
@@ -42,3 +44,10 @@ def depth_of_calls(probe: Probe, depth: int) -> None:
 @limit(16 * KIB, "16")
 def expression_in_sparql(probe: Probe, size: int) -> None:
     evaluate(probe, f"<urn:s> dp:x '{'ASK {'.ljust(size - 1)}}}' .")
+
+
+@limit(1000, "1024 MiB", past=1030, memory=4 * GIB, slow=True)
+def mebibytes_of_a_model(probe: Probe, size: int) -> None:
+    with open(model := probe.file("a.nt", ""), "w") as file:
+        file.writelines(statement(MIB - number) for number in range(size))
+    probe.run_alone("evaluate", model, "-o", probe.file("b.nt", ""))

@@ -32,10 +32,20 @@ def root_of_inferred_statements(probe: Probe, count: int) -> None:
     probe.load("a.ttl", each(count, "<urn:s#> a <urn:C> ."), "--dry-run")
 
 
+@limit(5, "1000000 steps", past=40)
+def work_of_a_fruitless_rule(probe: Probe, count: int) -> None:
+    """The rule looks for a ring of five, and every ring here has an even length."""
+    ring = f"{each(4, '?x# <urn:p> ?x#+ .')} ?x4 <urn:p> ?x0"
+    set_rules(probe, f"{{ {ring} }} => {{ ?x0 a <urn:C> }} .")
+    probe.prepare("repo", "set", "--inference-limit", "1")
+    lefts, rights = each(count, "<urn:l#>", ","), each(count, "<urn:r#>", ",")
+    probe.load("a.ttl", each(count, f"<urn:l#> <urn:p> {rights} . <urn:r#> <urn:p> {lefts} ."))
+
+
 @limit(1000, "1000", slow=True)
 def imported_ontologies(probe: Probe, count: int) -> None:
     for number in range(count):
         probe.file(f"{number}.ttl", f"<urn:s{number}> a <urn:C> .")
-    catalogue = probe.file("catalogue", each(count, "urn:o# #.ttl", "\n"))
-    probe.prepare("repo", "set", "--catalog", catalogue)
+    catalog = probe.file("catalog", each(count, "urn:o# #.ttl", "\n"))
+    probe.prepare("repo", "set", "--catalog", catalog)
     probe.load("a.ttl", "<urn:s> <http://www.w3.org/2002/07/owl#imports> " + each(count, "<urn:o#>", ",") + " .")

@@ -56,3 +56,8 @@ def formats_ahead(probe: Probe, count: int) -> None:
         probe.run("add", *STATEMENT)
     finally:
         probe.stage(f"UPDATE repo.kcs_format SET version = version - {count}")
+
+
+@limit(10, "no answer in 15 s", past=20, slow=True)
+def seconds_to_connect(probe: Probe, seconds: int) -> None:
+    probe.run("status", "--database-url", f"{probe.cluster.url}&options=-cpost_auth_delay%3D{seconds}")

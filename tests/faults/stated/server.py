@@ -53,6 +53,17 @@ def followers(probe: Probe, count: int) -> None:
                 raise Refused(f"{response.status} {response.read().decode()}")
 
 
+@limit(10, "waiting for 30 s", slow=True)
+def reads(probe: Probe, count: int) -> None:
+    probe.load("a.nt", "".join(statement(MIB - number) for number in range(40)))
+    with probe.server() as server, ExitStack() as stack:
+        for _ in range(count - 1):
+            download = stack.enter_context(closing(HTTPConnection(server.address(), timeout=60)))
+            download.request("GET", f"/api/repositories/{probe.repository}/export")
+            assert stack.enter_context(download.getresponse()).status == 200
+        probe.post(server, "/repositories/{}", "application/sparql-query", "ASK {}")
+
+
 @limit(0, "upgrade kcs")
 def formats_ahead_of_a_running_server(probe: Probe, count: int) -> None:
     with probe.server() as server:

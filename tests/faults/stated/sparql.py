@@ -36,7 +36,24 @@ def tokens(probe: Probe, count: int) -> None:
 @limit(1995, "2000", past=2001, slow=True)
 def patterns(probe: Probe, count: int) -> None:
     probe.prepare("add", "urn:s", "urn:p", "urn:s")
-    assert "true" in query(probe, f"ASK {{ {each(count, '?s# <urn:p> ?s#+ .')} }}")
+    assert "true" in query(probe, f"ASK {{ {each(count, '{ ?s <urn:p> ?o }', ' UNION ')} }}")
+
+
+@limit(480, "10000", past=600, slow=True)
+def joined_patterns(probe: Probe, count: int) -> None:
+    probe.prepare("add", "urn:s", "urn:p", "urn:s")
+    assert "urn:s" in query(probe, f"SELECT * {{ {each(count, '?s# <urn:p> ?s#+ .')} }}")
+
+
+@limit(1664, "1664", slow=True)
+def variables_of_a_group(probe: Probe, count: int) -> None:
+    assert "true" in query(probe, f"ASK {{ {each(count, 'BIND(# AS ?v#)')} }}")
+
+
+@limit(50_000, "50000000", memory=6 * GIB, slow=True)
+def thousands_of_changes(probe: Probe, count: int) -> None:
+    template = each(1000, "<urn:s> <urn:p> # .")
+    probe.run("update", "--file", probe.file("a.ru", f"INSERT {{ {template} }} WHERE {{ {numbers('a', count)} }}"))
 
 
 @limit(1000, "1000", slow=True)
