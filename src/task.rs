@@ -12,14 +12,18 @@ const STACK: usize = 256 << 20;
 /// How long a thread waits for more work. Starting one costs as much as a small query.
 const LINGER: Duration = Duration::from_secs(1);
 
-type Job = Box<dyn FnOnce() + Send>;
+/// Does some work, and gives what delivers the result.
+type Job = Box<dyn FnOnce() -> Box<dyn FnOnce()> + Send>;
 
 /// Runs parsing or reasoning on a thread of its own.
 pub(crate) async fn blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {
     let (sender, receiver) = tokio::sync::oneshot::channel();
-    start(Box::new(|| drop(sender.send(work()))))?;
+    start(Box::new(|| {
+        let result = work();
+        Box::new(|| drop(sender.send(result)))
+    }))?;
     receiver.await.map_err(|_| Error::invalid("a worker thread failed on this input"))?
 }
 
@@ -35,14 +39,15 @@ fn start(mut job: Job) -> Result<()> {
 }
 
 fn work(first: Job) {
-    let more = std::iter::from_fn(|| {
+    let mut next = Some(first);
+    while let Some(job) = next {
+        let deliver = job();
         // Without a buffer, a job is either taken or comes back to its sender.
         let (sender, receiver) = mpsc::sync_channel(0);
+        // Idle first, or jobs that follow one another could each start a thread.
         idle_threads().push(sender);
-        receiver.recv_timeout(LINGER).ok()
-    });
-    for job in std::iter::once(first).chain(more) {
-        job();
+        deliver();
+        next = receiver.recv_timeout(LINGER).ok();
     }
 }
 
