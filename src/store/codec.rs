@@ -1,6 +1,6 @@
 //! How our values travel to PostgreSQL and back.
 
-use oxrdf::{BlankNode, Literal, NamedNode, Term};
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, Term, TermRef};
 use sqlx::encode::IsNull;
 use sqlx::error::BoxDynError;
 use sqlx::postgres::{PgArgumentBuffer, PgHasArrayType, PgRow, PgTypeInfo, PgValueRef};
@@ -84,29 +84,29 @@ impl FromRow<'_, PgRow> for IdQuad {
 pub(super) fn term_at(row: &PgRow, first: usize) -> sqlx::Result<Term> {
     let (id, value): (TermId, _) = (row.try_get(first)?, row.try_get(first + 1)?);
     if id.kind() != TermKind::Literal {
-        return Ok(term(id, value, None, None));
+        return Ok(term(id.kind(), value, None, None).into_owned());
     }
-    let exact: Option<&[u8]> = row.try_get(first + 4)?;
-    let value = exact.map_or(value, |bytes| String::from_utf8_lossy(bytes).into_owned());
-    Ok(term(id, value, row.try_get(first + 2)?, row.try_get(first + 3)?))
+    let exact = row.try_get::<Option<&[u8]>, _>(first + 4)?.map(String::from_utf8_lossy);
+    let value = exact.as_deref().unwrap_or(value);
+    Ok(term(id.kind(), value, row.try_get(first + 2)?, row.try_get(first + 3)?).into_owned())
 }
 
 /// The term that has these columns.
-pub(super) fn term(
-    id: TermId,
-    value: String,
-    datatype: Option<String>,
-    language: Option<String>,
-) -> Term {
-    match (id.kind(), datatype, language) {
-        (TermKind::Blank, ..) => BlankNode::new_unchecked(value).into(),
-        (TermKind::Iri, ..) => NamedNode::new_unchecked(value).into(),
+pub(super) fn term<'a>(
+    kind: TermKind,
+    value: &'a str,
+    datatype: Option<&'a str>,
+    language: Option<&'a str>,
+) -> TermRef<'a> {
+    match (kind, datatype, language) {
+        (TermKind::Blank, ..) => BlankNodeRef::new_unchecked(value).into(),
+        (TermKind::Iri, ..) => NamedNodeRef::new_unchecked(value).into(),
         (_, _, Some(language)) => {
-            Literal::new_language_tagged_literal_unchecked(value, language).into()
+            LiteralRef::new_language_tagged_literal_unchecked(value, language).into()
         }
         (_, Some(datatype), None) => {
-            Literal::new_typed_literal(value, NamedNode::new_unchecked(datatype)).into()
+            LiteralRef::new_typed_literal(value, NamedNodeRef::new_unchecked(datatype)).into()
         }
-        (_, None, None) => Literal::new_simple_literal(value).into(),
+        (_, None, None) => LiteralRef::new_simple_literal(value).into(),
     }
 }

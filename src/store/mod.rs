@@ -43,6 +43,7 @@ pub(crate) mod solutions;
 mod sql;
 pub(crate) mod statistics;
 mod term_set;
+mod texts;
 pub(crate) mod tracking;
 pub(crate) mod transfer;
 pub(crate) mod updates;

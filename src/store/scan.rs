@@ -1,18 +1,16 @@
 //! Reading many statements as text. Their ids and their terms come apart, and most terms are read
 //! and spelled only once, which is far less work than a join that spells every statement out.
 
-use std::ops::Range;
 use std::vec;
 
 use futures_util::future::join;
-use oxrdf::TermRef;
-use rustc_hash::FxHashMap;
 
+use super::Relation;
 use super::dictionary::Terms;
 use super::reads::{PACKED, unpack};
 use super::sql::{Tx, sql};
 use super::statistics::estimated_rows;
-use super::{Relation, codec};
+use super::texts::{BLOCK, Found, Spell, Texts, block_of};
 use crate::Result;
 use crate::model::{IdQuad, TermId};
 
@@ -22,20 +20,11 @@ const PAGE: usize = 8192;
 /// The same, for those with a long term.
 const UNUSUAL_PAGE: usize = 16;
 
-/// How many neighbouring ids make a block. To fetch one whole costs as much as a few dozen look-ups.
-const BLOCK: u16 = 256;
-
 /// How many blocks a page fetches at most. It looks up its other terms one by one.
 const BLOCKS_A_PAGE: usize = 256;
 
 /// Blocks are fetched until they take about this many bytes.
 const MOST_KEPT: usize = 384 << 20;
-
-/// Appends the text of a term.
-type Spell = fn(TermRef<'_>, &mut String);
-
-/// The columns of `page_terms.sql`.
-type Found = (Vec<TermId>, Vec<String>, Vec<Option<String>>, Vec<Option<String>>);
 
 /// The statements of a relation, in no order. A transaction can have one.
 pub(crate) struct Scan {
@@ -105,20 +94,22 @@ impl Scan {
         wanted.sort_unstable();
         wanted.dedup();
         let most = if self.is_dense && self.texts.size() < MOST_KEPT { BLOCKS_A_PAGE } else { 0 };
-        let mut by_block = wanted.chunk_by(|a, b| place(*a).0 == place(*b).0);
-        let blocks = by_block.by_ref().take(most).map(|ids| place(ids[0]).0).collect();
+        let mut by_block = wanted.chunk_by(|a, b| block_of(*a) == block_of(*b));
+        let blocks = by_block.by_ref().take(most).map(|ids| block_of(ids[0])).collect();
         Ranges { blocks, others: by_block.flatten().copied().collect() }
     }
 
     fn hand_over(&mut self, sink: &mut impl FnMut([&str; 4])) {
         let (quads, found) = std::mem::take(&mut self.page);
-        self.texts.receive(found);
-        // In a loop of their own, the look-ups wait for memory together and not in turn.
-        let texts: Vec<_> = quads.iter().map(|quad| self.texts.of(*quad)).collect();
-        for (quad, texts) in quads.into_iter().zip(texts) {
-            match texts {
-                Some(texts) => sink(texts),
-                None => self.unusual.push(quad),
+        self.texts.receive(&found);
+        let texts = self.texts.of(quads.iter().flat_map(|quad| quad.terms()));
+        for (quad, texts) in quads.iter().zip(texts.as_chunks().0) {
+            let is_at_hand =
+                |(id, text): (TermId, &&str)| id == TermId::DEFAULT_GRAPH || !text.is_empty();
+            if quad.terms().into_iter().zip(texts).all(is_at_hand) {
+                sink(*texts);
+            } else {
+                self.unusual.push(*quad);
             }
         }
     }
@@ -164,68 +155,4 @@ async fn fetch(tx: &mut Tx, (firsts, lasts): (Vec<i32>, Vec<i32>)) -> Result<Fou
     }
     let query = sql(include_str!("../../sql/page_terms.sql")).bind(firsts).bind(lasts);
     query.prepared().optional(tx).await.map(Option::unwrap_or_default)
-}
-
-/// The terms at hand: those of the blocks that are kept, and the others of one page.
-struct Texts {
-    spell: Spell,
-    kept: String,
-    /// Where each of a block's terms is in `kept`. Neighbours are often wanted together.
-    blocks: FxHashMap<i32, Box<[Range<usize>]>>,
-    passing: FxHashMap<TermId, String>,
-}
-
-impl Texts {
-    fn new(spell: Spell) -> Self {
-        let (blocks, passing) = Default::default();
-        Self { spell, kept: String::new(), blocks, passing }
-    }
-
-    fn keep(&mut self, blocks: Vec<i32>) {
-        self.blocks
-            .extend(blocks.into_iter().map(|first| (first, vec![0..0; BLOCK.into()].into())));
-    }
-
-    fn keeps(&self, id: TermId) -> bool {
-        self.blocks.contains_key(&place(id).0)
-    }
-
-    fn receive(&mut self, (ids, values, datatypes, languages): Found) {
-        self.passing.clear();
-        for (((id, value), datatype), language) in
-            ids.into_iter().zip(values).zip(datatypes).zip(languages)
-        {
-            let (term, (first, offset)) = (codec::term(id, value, datatype, language), place(id));
-            if let Some(block) = self.blocks.get_mut(&first) {
-                let start = self.kept.len();
-                (self.spell)(term.as_ref(), &mut self.kept);
-                block[offset] = start..self.kept.len();
-            } else {
-                (self.spell)(term.as_ref(), self.passing.entry(id).or_default());
-            }
-        }
-    }
-
-    fn of(&self, quad: IdQuad) -> Option<[&str; 4]> {
-        let graph = if quad.graph == TermId::DEFAULT_GRAPH { "" } else { self.get(quad.graph)? };
-        Some([self.get(quad.subject)?, self.get(quad.predicate)?, self.get(quad.object)?, graph])
-    }
-
-    fn get(&self, id: TermId) -> Option<&str> {
-        let (first, offset) = place(id);
-        match self.blocks.get(&first) {
-            Some(block) => self.kept.get(block[offset].clone()).filter(|text| !text.is_empty()),
-            None => self.passing.get(&id).map(String::as_str),
-        }
-    }
-
-    fn size(&self) -> usize {
-        self.kept.len() + self.blocks.len() * usize::from(BLOCK) * size_of::<Range<usize>>()
-    }
-}
-
-/// The first id of a term's block, and how far from that it is.
-fn place(id: TermId) -> (i32, usize) {
-    let offset = id.0.rem_euclid(BLOCK.into());
-    (id.0 - offset, offset.unsigned_abs() as usize)
 }

@@ -5,12 +5,13 @@ use std::collections::hash_map::Entry;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::ops::Range;
 
-use oxrdf::{BlankNodeRef, GraphNameRef, LiteralRef, NamedNodeRef, QuadRef, TermRef};
+use oxrdf::{GraphNameRef, QuadRef, TermRef};
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
 use uuid::Uuid;
 
+use super::codec;
 use crate::error::spool_error;
 use crate::model::{IdQuad, TermId, TermKind, Value, term_parts};
 use crate::{Error, Result};
@@ -39,13 +40,7 @@ impl Record<'_> {
     pub(super) fn term(spelling: &str) -> Option<TermRef<'_>> {
         let (datatype, rest) = spelling.get(1..)?.split_once(' ')?;
         let (language, value) = rest.split_once(' ')?;
-        Some(match (kind_of(spelling), datatype, language) {
-            (TermKind::Blank, ..) => BlankNodeRef::new_unchecked(value).into(),
-            (TermKind::Iri, ..) => NamedNodeRef::new_unchecked(value).into(),
-            (_, "", "") => LiteralRef::new_simple_literal(value).into(),
-            (_, "", _) => LiteralRef::new_language_tagged_literal_unchecked(value, language).into(),
-            _ => LiteralRef::new_typed_literal(value, NamedNodeRef::new_unchecked(datatype)).into(),
-        })
+        Some(codec::term(kind_of(spelling), value, filled(datatype), filled(language)))
     }
 
     /// The dictionary's key. The schema documents the recipe, so SQL can follow it too.
@@ -72,11 +67,11 @@ impl Record<'_> {
     }
 
     pub(super) fn datatype(&self) -> Option<&str> {
-        Some(&*self.datatype).filter(|text| !text.is_empty())
+        filled(&self.datatype)
     }
 
     pub(super) fn language(&self) -> Option<&str> {
-        Some(&*self.language).filter(|text| !text.is_empty())
+        filled(&self.language)
     }
 
     fn spelling(&self) -> [&str; 6] {
@@ -100,6 +95,10 @@ impl Record<'_> {
             [value, datatype, language].map(|it| it.into_owned().into());
         Ok(Record { kind, value, datatype, language })
     }
+}
+
+fn filled(text: &str) -> Option<&str> {
+    Some(text).filter(|text| !text.is_empty())
 }
 
 fn kind_of(spelling: &str) -> TermKind {
