@@ -64,10 +64,9 @@ impl Export {
         let whole = state.clone().when(everywhere, State::in_world);
         let graph = self.graph.map(|text| prefixes.parse_graph(&text)).transpose()?;
         if graph.is_none() && !format.holds_graphs() {
-            let graphs = whole.graphs(statements).await?;
+            let graphs = whole.named_graphs(statements).await?;
             let is_wanted = |graph: &GraphName| !self.meta.no_meta || *graph != META_GRAPH.into();
-            let named =
-                graphs.iter().filter(|(graph, _)| !graph.is_default_graph() && is_wanted(graph));
+            let named = graphs.iter().filter(|(graph, _)| is_wanted(graph));
             if let left_out @ 1.. = named.map(|(_, size)| size).sum() {
                 let other = if format.holds_contexts() { Format::Mrdf } else { Format::TriG };
                 let (format, left_out) = (format.name(), counted(left_out, "statement"));

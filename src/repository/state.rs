@@ -124,6 +124,17 @@ impl State {
         state.view().matching(&mut tx, &pattern).await?.graphs(&mut tx).await
     }
 
+    /// As [`graphs`](Self::graphs), without the work of counting the default graph.
+    #[cfg(feature = "cli")]
+    pub(crate) async fn named_graphs(
+        &self,
+        statements: Statements,
+    ) -> Result<Vec<(GraphName, u64)>> {
+        let (mut tx, state) = self.read().await?;
+        let pattern = Pattern::any().statements(statements);
+        state.view().matching(&mut tx, &pattern).await?.in_named_graphs().graphs(&mut tx).await
+    }
+
     /// At least the predicates of this state that are in some namespaces.
     pub(crate) async fn predicates(&self, namespaces: &[&str]) -> Result<Vec<oxrdf::NamedNode>> {
         crate::store::predicates::within(&mut self.read().await?.0, namespaces).await

@@ -98,6 +98,11 @@ impl Relation {
         ))
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn in_named_graphs(&self) -> Self {
+        self.filter(format_args!("graph <> {}", TermId::DEFAULT_GRAPH))
+    }
+
     pub(crate) fn in_graph(&self, graph: TermId) -> Self {
         self.filter(format_args!("graph = {graph}"))
     }
