@@ -75,10 +75,10 @@ CREATE UNIQUE INDEX terms_hash ON repo.terms (hash) WITH (fillfactor = 80);
 CREATE INDEX terms_order ON repo.terms (kind, number) WITH (fillfactor = 80) WHERE kind >= 4;
 CREATE INDEX terms_floating ON repo.terms (kind)
     WHERE datatype IN ('http://www.w3.org/2001/XMLSchema#float', 'http://www.w3.org/2001/XMLSchema#double');
--- Statistics would keep samples of the text, even after it is erased.
+-- Statistics would keep samples of the text and its hashes, even after it is erased.
 ALTER TABLE repo.terms
     ALTER value SET STATISTICS 0, ALTER datatype SET STATISTICS 0, ALTER exact SET STATISTICS 0,
-    ALTER number SET STATISTICS 0;
+    ALTER number SET STATISTICS 0, ALTER hash SET STATISTICS 0;
 COMMENT ON COLUMN repo.terms.id IS
     'Negative for a blank node, below 2^30 for an IRI, above 2^30 for a literal.';
 COMMENT ON COLUMN repo.terms.kind IS

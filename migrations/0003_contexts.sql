@@ -39,7 +39,8 @@ ALTER TABLE repo.tombstones ADD span bytea NOT NULL DEFAULT '';
 COMMENT ON COLUMN repo.statements.span IS 'That of its context, so that a read in a world needs no look-up.';
 
 -- Statistics would keep samples of contexts, even after they are erased.
-ALTER TABLE repo.contexts ALTER specifier SET STATISTICS 0, ALTER span SET STATISTICS 0;
+ALTER TABLE repo.contexts
+    ALTER specifier SET STATISTICS 0, ALTER hash SET STATISTICS 0, ALTER span SET STATISTICS 0;
 ALTER TABLE repo.boxes ALTER first SET STATISTICS 0, ALTER last SET STATISTICS 0;
 ALTER TABLE repo.statements ALTER span SET STATISTICS 0;
 ALTER TABLE repo.tombstones ALTER span SET STATISTICS 0;

@@ -257,6 +257,7 @@ CREATE TABLE kcs_library.contexts (
     specifier text NOT NULL,
     span bytea NOT NULL
 );
+ALTER TABLE ONLY kcs_library.contexts ALTER COLUMN hash SET STATISTICS 0;
 ALTER TABLE ONLY kcs_library.contexts ALTER COLUMN specifier SET STATISTICS 0;
 ALTER TABLE ONLY kcs_library.contexts ALTER COLUMN span SET STATISTICS 0;
 COMMENT ON TABLE kcs_library.contexts IS 'Sets of worlds, each once. The set of all has the id 0, and no row.';
@@ -355,6 +356,7 @@ CREATE TABLE kcs_library.terms (
     exact bytea,
     number numeric
 );
+ALTER TABLE ONLY kcs_library.terms ALTER COLUMN hash SET STATISTICS 0;
 ALTER TABLE ONLY kcs_library.terms ALTER COLUMN value SET STATISTICS 0;
 ALTER TABLE ONLY kcs_library.terms ALTER COLUMN datatype SET STATISTICS 0;
 ALTER TABLE ONLY kcs_library.terms ALTER COLUMN exact SET STATISTICS 0;
@@ -1013,6 +1015,7 @@ CREATE TABLE kcs_zoo.contexts (
     specifier text NOT NULL,
     span bytea NOT NULL
 );
+ALTER TABLE ONLY kcs_zoo.contexts ALTER COLUMN hash SET STATISTICS 0;
 ALTER TABLE ONLY kcs_zoo.contexts ALTER COLUMN specifier SET STATISTICS 0;
 ALTER TABLE ONLY kcs_zoo.contexts ALTER COLUMN span SET STATISTICS 0;
 COMMENT ON TABLE kcs_zoo.contexts IS 'Sets of worlds, each once. The set of all has the id 0, and no row.';
@@ -1111,6 +1114,7 @@ CREATE TABLE kcs_zoo.terms (
     exact bytea,
     number numeric
 );
+ALTER TABLE ONLY kcs_zoo.terms ALTER COLUMN hash SET STATISTICS 0;
 ALTER TABLE ONLY kcs_zoo.terms ALTER COLUMN value SET STATISTICS 0;
 ALTER TABLE ONLY kcs_zoo.terms ALTER COLUMN datatype SET STATISTICS 0;
 ALTER TABLE ONLY kcs_zoo.terms ALTER COLUMN exact SET STATISTICS 0;
@@ -1642,11 +1646,11 @@ COMMENT ON VIEW kcs_zoo.v_version IS 'The statements of each labelled state. Cho
 INSERT INTO kcs__users.format VALUES
 	(1);
 INSERT INTO kcs__users.tokens VALUES
-	('\x1ae5114bc443215bfd14cd24f2b3549b1fd91efc3a53a2c43c4c767e3a69a9d5', '1ae5114bc443', 'e52c8022-7751-43a0-8b25-f6f27224e20d', '', '2026-12-21 10:19:18.152681+00', NULL);
+	('\x50b5df232a53bc5f3a193a35e5e4687b18ce6939d95a0a95154d032013b556c8', '50b5df232a53', 'd4ad22ac-03df-45db-8830-8df75bd628c6', '', '2026-12-24 16:07:39.260828+00', NULL);
 INSERT INTO kcs__users.users VALUES
-	('e52c8022-7751-43a0-8b25-f6f27224e20d', 'reader', false, '2026-12-21 10:19:18.041219+00');
+	('d4ad22ac-03df-45db-8830-8df75bd628c6', 'reader', false, '2026-12-24 16:07:39.23569+00');
 INSERT INTO kcs_library.branches OVERRIDING SYSTEM VALUE VALUES
-	(1, 'main', 1, NULL, 0, NULL, NULL, '2026-12-21 10:19:14.224592+00', '', '', NULL, '100c8d52-f859-4893-a461-85693fcf7f04');
+	(1, 'main', 1, NULL, 0, NULL, NULL, '2026-12-24 16:07:38.286372+00', '', '', NULL, '884a0ec2-3aee-4c92-bda8-cae290349065');
 INSERT INTO kcs_library.kcs_format VALUES
 	(7);
 INSERT INTO kcs_library.statements VALUES
@@ -1656,23 +1660,23 @@ INSERT INTO kcs_library.terms VALUES
 	(2, 1, '5cce57c7-8a20-81c2-5e93-1ec6a9ae4355', 'http://zoo.example/eats', NULL, NULL, NULL, NULL),
 	(3, 1, 'a1aced66-00de-d062-4a74-2c1022535857', 'http://zoo.example/Eater', NULL, NULL, NULL, NULL);
 INSERT INTO kcs_library.updates VALUES
-	(1, 1, 'c4634ad4-307a-433f-99ad-c828236b81a9', '2026-12-21 10:19:14.460807+00', '2026-12-21 10:19:14.460807+00', 1, 0, 1, 1, 'edit', 'main', 'importer', '', NULL, NULL, NULL);
+	(1, 1, '05315eb2-32bd-49f8-995d-8286d5b9c9e0', '2026-12-24 16:07:38.371821+00', '2026-12-24 16:07:38.371821+00', 1, 0, 1, 1, 'edit', 'main', 'importer', '', NULL, NULL, NULL);
 INSERT INTO kcs_zoo.access_rules VALUES
 	('hide', 'graph', 'urn:g', '{}');
 INSERT INTO kcs_zoo.ancestry VALUES
 	(2, 4, 1, 4),
 	(1, 8, 2, 5);
 INSERT INTO kcs_zoo.audit OVERRIDING SYSTEM VALUE VALUES
-	(1, '2026-12-21 10:19:15.125827+00', 'importer', 'clear-before', 'main', 'states before 2', '', 1, 1, 0, 7),
-	(2, '2026-12-21 10:19:15.723028+00', 'importer', 'create-branch', 'side', 'from main@4', '', 0, 0, 0, 0),
-	(3, '2026-12-21 10:19:16.308652+00', 'importer', 'aggregate', 'main', 'updates 5 to 7 into 7', '', 2, 2, 0, 5),
-	(4, '2026-12-21 10:19:17.590381+00', 'importer', 'erase', NULL, 'matching statements', 'On request', 1, 0, 0, 4);
+	(1, '2026-12-24 16:07:38.571307+00', 'importer', 'clear-before', 'main', 'states before 2', '', 1, 1, 0, 7),
+	(2, '2026-12-24 16:07:38.706823+00', 'importer', 'create-branch', 'side', 'from main@4', '', 0, 0, 0, 0),
+	(3, '2026-12-24 16:07:38.866381+00', 'importer', 'aggregate', 'main', 'updates 5 to 7 into 7', '', 2, 2, 0, 5),
+	(4, '2026-12-24 16:07:39.144445+00', 'importer', 'erase', NULL, 'matching statements', 'On request', 1, 0, 0, 4);
 INSERT INTO kcs_zoo.boxes VALUES
 	(1, '{-9223372036854775808}', '{0}'),
 	(-2, '{1,18262}', '{9223372036854775807,9223372036854775807}');
 INSERT INTO kcs_zoo.branches OVERRIDING SYSTEM VALUE VALUES
-	(2, 'side', 7, 1, 4, 'main', 4, '2026-12-21 10:19:15.71474+00', 'importer', '', 2, 'b8daf25a-ca1d-4612-83a9-094249522a2c'),
-	(1, 'main', 9, NULL, 0, NULL, NULL, '2026-12-21 10:19:14.550105+00', '', '', 2, '1a079dc6-6be7-4a4d-97fd-766e3d691901');
+	(2, 'side', 7, 1, 4, 'main', 4, '2026-12-24 16:07:38.703044+00', 'importer', '', 2, 'b4df4e33-e078-489b-b17b-34da1cded856'),
+	(1, 'main', 9, NULL, 0, NULL, NULL, '2026-12-24 16:07:38.393136+00', '', '', 2, 'f3c5b35b-fc2e-49c9-9d6a-a3aaba9c060a');
 INSERT INTO kcs_zoo.contexts VALUES
 	(1, 'b414699e-dd2a-f69a-ee99-079ab5de4b81', '[language=en]', '\x0000000000000000008000000000000000'),
 	(-2, '3812b82f-0567-e6a4-815a-fe486ac7888a', '[language=de, valid in {2020-01-01..now}]', '\x');
@@ -1680,22 +1684,22 @@ INSERT INTO kcs_zoo.dimensions VALUES
 	(1, 'language', '{en, de}'),
 	(2, 'valid', 'date');
 INSERT INTO kcs_zoo.gaps VALUES
-	(1, 1, 0, 1, NULL, NULL, '2026-12-21 10:19:14.949156+00'),
-	(2, 1, 0, 1, NULL, NULL, '2026-12-21 10:19:14.949156+00'),
-	(1, 3, 5, 6, 7, '2026-12-21 10:19:15.845276+00', '2026-12-21 10:19:16.100577+00');
+	(1, 1, 0, 1, NULL, NULL, '2026-12-24 16:07:38.5344+00'),
+	(2, 1, 0, 1, NULL, NULL, '2026-12-24 16:07:38.5344+00'),
+	(1, 3, 5, 6, 7, '2026-12-24 16:07:38.742273+00', '2026-12-24 16:07:38.821041+00');
 INSERT INTO kcs_zoo.idempotency_keys VALUES
-	(1, 'importer', 'once', '\xfa8584298b7ff5615cb75d35dbcbb91c6cbfb65a113ae910a5c59bd3d55a2381', '2026-12-21 10:19:17.849446+00', 9, true, '{1,0,0,0,0,0}');
+	(1, 'importer', 'once', '\xfa8584298b7ff5615cb75d35dbcbb91c6cbfb65a113ae910a5c59bd3d55a2381', '2026-12-24 16:07:39.194006+00', 9, true, '{1,0,0,0,0,0}');
 INSERT INTO kcs_zoo.kcs_format VALUES
 	(7);
 INSERT INTO kcs_zoo.labels VALUES
-	(1, 'v1', 2, '2026-12-21 10:19:14.956156+00', 'importer', ''),
-	(1, 'v2', 3, '2026-12-21 10:19:15.345676+00', 'importer', 'Add mammals'),
-	(1, 'fork/side', 4, '2026-12-21 10:19:15.71177+00', 'importer', ''),
-	(2, 'v1', 2, '2026-12-21 10:19:14.956156+00', 'importer', ''),
-	(2, 'v2', 3, '2026-12-21 10:19:15.345676+00', 'importer', 'Add mammals'),
-	(2, 'fork/side', 4, '2026-12-21 10:19:15.71177+00', 'importer', '');
+	(1, 'v1', 2, '2026-12-24 16:07:38.535258+00', 'importer', ''),
+	(1, 'v2', 3, '2026-12-24 16:07:38.60933+00', 'importer', 'Add mammals'),
+	(1, 'fork/side', 4, '2026-12-24 16:07:38.702342+00', 'importer', ''),
+	(2, 'v1', 2, '2026-12-24 16:07:38.535258+00', 'importer', ''),
+	(2, 'v2', 3, '2026-12-24 16:07:38.60933+00', 'importer', 'Add mammals'),
+	(2, 'fork/side', 4, '2026-12-24 16:07:38.702342+00', 'importer', '');
 INSERT INTO kcs_zoo.locks VALUES
-	(1, 42, 56, 1073741883, 0, 'importer', '', '2026-12-21 10:19:17.985176+00');
+	(1, 45, 56, 1073741883, 0, 'importer', '', '2026-12-24 16:07:39.223162+00');
 INSERT INTO kcs_zoo.ontologies OVERRIDING SYSTEM VALUE VALUES
 	(1, 'http://zoo.example/library', 'kcs:library');
 INSERT INTO kcs_zoo.ontology_statements VALUES
@@ -1708,7 +1712,7 @@ INSERT INTO kcs_zoo.prefixes VALUES
 	(2, 'rdfs', 'http://www.w3.org/2000/01/rdf-schema#'),
 	(2, 'zoo', 'http://zoo.example/');
 INSERT INTO kcs_zoo.roles VALUES
-	('e52c8022-7751-43a0-8b25-f6f27224e20d', 'reader', 'importer', '2026-12-21 10:19:18.308828+00');
+	('d4ad22ac-03df-45db-8830-8df75bd628c6', 'reader', 'importer', '2026-12-24 16:07:39.28096+00');
 INSERT INTO kcs_zoo.setups OVERRIDING SYSTEM VALUE VALUES
 	(1, 'rdfs-core', '@prefix zoo:  <http://zoo.example/> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -1751,24 +1755,24 @@ INSERT INTO kcs_zoo.statements VALUES
 	(32, 20, 1073741854, 0, 3, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
 	(14, 11, 32, 0, 3, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
 	(23, 4, 10, 0, 3, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
-	(-54, 44, -53, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-53, 45, -43, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-53, 52, 1073741865, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-48, 45, 49, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-48, 52, 1073741863, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-43, 45, -48, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(-43, 52, 1073741870, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(42, 7, -54, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(42, 37, 36, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(42, 44, 1073741862, 51, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(42, 44, 1073741871, 51, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-51, 47, 50, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-51, 54, 1073741866, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-41, 46, -36, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-38, 47, -51, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-38, 54, 1073741872, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-36, 47, -38, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(-36, 54, 1073741868, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 7, -41, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 39, 37, 0, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 46, 1073741864, 53, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 46, 1073741873, 53, 4, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
 	(7, 5, 55, 0, 4, 2147483647, 1, 0, 2, DEFAULT, DEFAULT, '\x'),
-	(42, 11, 10, 0, 4, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
-	(42, 11, 55, 0, 4, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
-	(42, 56, 1073741883, 0, 7, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(42, 44, 1073741874, 51, 4, 8, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
-	(42, 64, 1073741887, 0, 6, 2147483647, 2, 1, 0, DEFAULT, DEFAULT, '\x0000000000000000008000000000000000'),
-	(42, 64, 1073741889, 0, 7, 2147483647, 2, -2, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 11, 10, 0, 4, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
+	(45, 11, 55, 0, 4, 2147483647, 1, 0, 1, DEFAULT, DEFAULT, '\x'),
+	(45, 56, 1073741883, 0, 7, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 46, 1073741876, 53, 4, 8, 1, 0, 0, DEFAULT, DEFAULT, '\x'),
+	(45, 64, 1073741887, 0, 6, 2147483647, 2, 1, 0, DEFAULT, DEFAULT, '\x0000000000000000008000000000000000'),
+	(45, 64, 1073741889, 0, 7, 2147483647, 2, -2, 0, DEFAULT, DEFAULT, '\x'),
 	(67, 66, 1073741892, 69, 9, 2147483647, 1, 0, 0, DEFAULT, DEFAULT, '\x');
 INSERT INTO kcs_zoo.terms VALUES
 	(4, 1, '0d73dc2d-532f-3968-e5e4-294b0e1c78e9', 'http://www.w3.org/2000/01/rdf-schema#subClassOf', NULL, NULL, NULL, NULL),
@@ -1791,30 +1795,30 @@ INSERT INTO kcs_zoo.terms VALUES
 	(1073741849, 2, 'd19095c2-5760-8db5-b493-117ac933471b', 'Oter', NULL, 'en', NULL, NULL),
 	(26, 1, 'dadf1a63-70fd-9c2c-1014-e052ec56a94b', 'http://www.w3.org/2002/07/owl#ObjectProperty', NULL, NULL, NULL, NULL),
 	(1073741851, 2, 'f2d6a1b3-606a-99cc-6441-31be7894845a', 'Tier', NULL, 'de', NULL, NULL),
-	(-28, 0, '17f554a7-a039-35f9-33f0-40a2da5eb398', 'b8b112ae3cd8c31d0n1', NULL, NULL, NULL, NULL),
+	(-28, 0, 'd060e048-0581-da60-8f4e-2eb6634f4064', 'b5ef10150d36c167bn1', NULL, NULL, NULL, NULL),
 	(1073741853, 2, '0c7924d5-3a37-0a92-8741-ef2ddfb6f688', 'Säugetier', NULL, 'de', NULL, NULL),
 	(1073741854, 2, '5917f908-9698-d750-32b0-3e82c3448bc8', 'Mammal', NULL, 'en', NULL, NULL),
 	(1073741855, 2, '990f29cd-3d08-9719-aebe-ce92bb9e41c0', 'Otter', NULL, 'en', NULL, NULL),
 	(32, 1, 'e31a03f5-fbed-785f-0bf2-5c11fb967bb2', 'http://zoo.example/Mammal', NULL, NULL, NULL, NULL),
-	(36, 1, '0ed831fc-cc13-05fd-f1a3-11cf74bf532a', 'http://zoo.example/library', NULL, NULL, NULL, NULL),
-	(37, 1, '2789e4b5-02cc-eac6-4dc8-15830ca2db66', 'http://www.w3.org/2002/07/owl#imports', NULL, NULL, NULL, NULL),
-	(1073741862, 2, '28e57e02-6dd5-8e6c-0064-18ab7e50c584', 'nul� "é"
+	(-36, 0, '010968e6-21c0-e12d-833a-413a65dfb396', 'a81df27a32becc28d431d61c7563e6d4', NULL, NULL, NULL, NULL),
+	(37, 1, '0ed831fc-cc13-05fd-f1a3-11cf74bf532a', 'http://zoo.example/library', NULL, NULL, NULL, NULL),
+	(-38, 0, '11d0fe1f-75f7-0c81-0fc2-49832953dfdf', 'a28899d9128a554f05085d10f7d1ed6b', NULL, NULL, NULL, NULL),
+	(39, 1, '2789e4b5-02cc-eac6-4dc8-15830ca2db66', 'http://www.w3.org/2002/07/owl#imports', NULL, NULL, NULL, NULL),
+	(1073741864, 2, '28e57e02-6dd5-8e6c-0064-18ab7e50c584', 'nul� "é"
 ', NULL, 'en-gb', '\x6e756c002022c3a9220a', NULL),
-	(1073741863, 9, '30b81e64-a62f-b64c-9282-033bc89a6027', '1e0', 'http://www.w3.org/2001/XMLSchema#double', NULL, NULL, 1),
-	(1073741865, 9, '42232aee-9628-b855-cef3-9081adb4a981', '01', 'http://www.w3.org/2001/XMLSchema#integer', NULL, NULL, 1),
-	(42, 1, '56db6e34-9673-3f16-bf8b-19586990f0b8', 'urn:a', NULL, NULL, NULL, NULL),
-	(-43, 0, '5aef12b9-fdbb-56ea-034a-172935d9f7b4', 'f243fb107408ee1281ad188b47d2f07', NULL, NULL, NULL, NULL),
-	(44, 1, '6a3618a8-6504-1818-a912-64831e1d314d', 'urn:p', NULL, NULL, NULL, NULL),
-	(45, 1, '7b6ef9a1-e261-df1d-7685-b1d31d34ae93', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#rest', NULL, NULL, NULL, NULL),
-	(1073741870, 9, '9312c7c9-65ab-f88c-132f-0cf557aae8fe', '1.50', 'http://www.w3.org/2001/XMLSchema#decimal', NULL, NULL, 1.5),
-	(1073741871, 7, '96ac7d62-ce1a-70f8-8af6-8afe4acdc3a5', '2024-02-29', 'http://www.w3.org/2001/XMLSchema#date', NULL, NULL, 1709164800),
-	(-48, 0, 'a3fb1bc5-fb69-c0af-0ae2-5aaa2b2f9818', 'fdfb4c51e2b249443ff22a586ec24d26', NULL, NULL, NULL, NULL),
-	(49, 1, 'c0ff1957-5e2b-40d5-71ad-e0a649e04bb6', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#nil', NULL, NULL, NULL, NULL),
-	(1073741874, 4, 'd02b6328-da9b-3b2a-ee5a-f0582504b41a', 'true', 'http://www.w3.org/2001/XMLSchema#boolean', NULL, NULL, 1),
-	(51, 1, 'd95e7eb5-797a-1a4f-967b-0f21c26cd76d', 'urn:g', NULL, NULL, NULL, NULL),
-	(52, 1, 'db569783-bf88-995a-fb7f-52778b728a39', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#first', NULL, NULL, NULL, NULL),
-	(-53, 0, 'db8ae1ef-94eb-e031-ff26-2d9db9da6892', 'd85625f64be1ab09e21ef87364a8b0d2', NULL, NULL, NULL, NULL),
-	(-54, 0, 'f4039f85-c938-d81f-f907-47c2dae55252', 'cc0c508dddd61fe0b6f5db254eddbd3a', NULL, NULL, NULL, NULL),
+	(-41, 0, '29ddb852-9da5-3a0b-22f3-aa6a5b2d7f26', 'c397dcab0997059d11aa815ad6b9cc3', NULL, NULL, NULL, NULL),
+	(1073741866, 9, '30b81e64-a62f-b64c-9282-033bc89a6027', '1e0', 'http://www.w3.org/2001/XMLSchema#double', NULL, NULL, 1),
+	(1073741868, 9, '42232aee-9628-b855-cef3-9081adb4a981', '01', 'http://www.w3.org/2001/XMLSchema#integer', NULL, NULL, 1),
+	(45, 1, '56db6e34-9673-3f16-bf8b-19586990f0b8', 'urn:a', NULL, NULL, NULL, NULL),
+	(46, 1, '6a3618a8-6504-1818-a912-64831e1d314d', 'urn:p', NULL, NULL, NULL, NULL),
+	(47, 1, '7b6ef9a1-e261-df1d-7685-b1d31d34ae93', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#rest', NULL, NULL, NULL, NULL),
+	(1073741872, 9, '9312c7c9-65ab-f88c-132f-0cf557aae8fe', '1.50', 'http://www.w3.org/2001/XMLSchema#decimal', NULL, NULL, 1.5),
+	(1073741873, 7, '96ac7d62-ce1a-70f8-8af6-8afe4acdc3a5', '2024-02-29', 'http://www.w3.org/2001/XMLSchema#date', NULL, NULL, 1709164800),
+	(50, 1, 'c0ff1957-5e2b-40d5-71ad-e0a649e04bb6', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#nil', NULL, NULL, NULL, NULL),
+	(-51, 0, 'ce19e03d-eccc-6d35-539e-517f62cb2a8e', 'f8924cf385879aa86f760adfe8180cae', NULL, NULL, NULL, NULL),
+	(1073741876, 4, 'd02b6328-da9b-3b2a-ee5a-f0582504b41a', 'true', 'http://www.w3.org/2001/XMLSchema#boolean', NULL, NULL, 1),
+	(53, 1, 'd95e7eb5-797a-1a4f-967b-0f21c26cd76d', 'urn:g', NULL, NULL, NULL, NULL),
+	(54, 1, 'db569783-bf88-995a-fb7f-52778b728a39', 'http://www.w3.org/1999/02/22-rdf-syntax-ns#first', NULL, NULL, NULL, NULL),
 	(55, 1, 'a1aced66-00de-d062-4a74-2c1022535857', 'http://zoo.example/Eater', NULL, NULL, NULL, NULL),
 	(56, 1, '1a2e6f48-2cb2-594c-a0d4-0e841c0cc985', 'urn:count', NULL, NULL, NULL, NULL),
 	(1073741883, 9, 'd64d6a8b-c9ed-fa04-465c-8196ccff3758', '3', 'http://www.w3.org/2001/XMLSchema#integer', NULL, NULL, 3),
@@ -1829,17 +1833,17 @@ INSERT INTO kcs_zoo.terms VALUES
 	(71, 1, '62342df8-0053-716a-1117-4c571d8a0f94', 'http://zoo.example/Predator', NULL, NULL, NULL, NULL),
 	(72, 1, '662360d1-1d9f-52df-d7f0-9a1ba2400938', 'http://www.w3.org/2000/01/rdf-schema#range', NULL, NULL, NULL, NULL);
 INSERT INTO kcs_zoo.tombstones VALUES
-	(42, 44, 1073741874, 51, 4, 5, 2, 0, 0, DEFAULT, DEFAULT, '\x');
+	(45, 46, 1073741876, 53, 4, 5, 2, 0, 0, DEFAULT, DEFAULT, '\x');
 INSERT INTO kcs_zoo.updates VALUES
-	(1, 2, 'ce249ad9-257d-4190-a649-bd08205fa562', '2026-12-21 10:19:14.949156+00', '2026-12-21 10:19:14.949156+00', 18, 1, 1, 2, 'import', 'main', 'importer', '', NULL, NULL, 1),
-	(1, 3, 'a8008a4e-e818-4f47-a874-81ba45ebd673', '2026-12-21 10:19:15.338966+00', '2026-12-21 10:19:15.338966+00', 6, 2, 1, 3, 'import', 'main', 'importer', 'Add mammals', NULL, NULL, 1),
-	(1, 7, '43c8d451-9dee-4bbc-9169-54a950d156b7', '2026-12-21 10:19:16.100577+00', '2026-12-21 10:19:16.100577+00', 1, 0, 1, 7, 'aggregate', 'main', 'importer', 'Updates 5 to 7', NULL, NULL, 2),
-	(2, 5, 'd286805d-0dc2-4a9c-8165-87708f88de81', '2026-12-21 10:19:16.467376+00', '2026-12-21 10:19:16.467376+00', 0, 1, 2, 5, 'edit', 'side', 'importer', '', NULL, NULL, 2),
-	(1, 8, '701a7828-2c1c-4291-a421-ea3f45736aa7', '2026-12-21 10:19:16.618653+00', '2026-12-21 10:19:16.618653+00', 0, 1, 1, 8, 'merge', 'main', 'importer', 'Merge side@5', 'side', 5, 2),
-	(2, 6, '7f0e6bb6-0409-4e8c-b229-d42997994041', '2026-12-21 10:19:17.03668+00', '2026-12-21 10:19:17.03668+00', 1, 0, 2, 6, 'edit', 'side', 'importer', '', NULL, NULL, 2),
-	(2, 7, '7da7f7fd-202f-4c15-a863-3a15f371f2fd', '2026-12-21 10:19:17.271208+00', '2026-12-21 10:19:17.271208+00', 1, 0, 2, 7, 'edit', 'side', 'importer', '', NULL, NULL, 2),
-	(1, 4, '25a89a83-226e-41db-8ebd-555665599047', '2026-12-21 10:19:15.608981+00', '2026-12-21 10:19:15.608981+00', 12, 0, 1, 4, 'sparql', 'main', 'importer', '', NULL, NULL, 2),
-	(1, 9, 'e6789db3-92cd-49b6-8cc1-9f4fbceb7bf3', '2026-12-21 10:19:17.841055+00', '2026-12-21 10:19:17.841055+00', 1, 0, 1, 9, 'edit', 'main', 'importer', '', NULL, NULL, 2);
+	(1, 2, 'a47d5512-b3eb-4172-8984-6b86a1c1e674', '2026-12-24 16:07:38.5344+00', '2026-12-24 16:07:38.5344+00', 18, 1, 1, 2, 'import', 'main', 'importer', '', NULL, NULL, 1),
+	(1, 3, '27eb494f-be40-4fc4-8c3a-7ab91126ab98', '2026-12-24 16:07:38.608056+00', '2026-12-24 16:07:38.608056+00', 6, 2, 1, 3, 'import', 'main', 'importer', 'Add mammals', NULL, NULL, 1),
+	(1, 7, 'f3c7d694-40fb-42c1-b98a-ba9b02b63e69', '2026-12-24 16:07:38.821041+00', '2026-12-24 16:07:38.821041+00', 1, 0, 1, 7, 'aggregate', 'main', 'importer', 'Updates 5 to 7', NULL, NULL, 2),
+	(2, 5, 'f0193729-e601-43a5-8fce-a012bc0dc868', '2026-12-24 16:07:38.904072+00', '2026-12-24 16:07:38.904072+00', 0, 1, 2, 5, 'edit', 'side', 'importer', '', NULL, NULL, 2),
+	(1, 8, '08823af9-2b2e-4029-af10-322a8f2da27e', '2026-12-24 16:07:38.943672+00', '2026-12-24 16:07:38.943672+00', 0, 1, 1, 8, 'merge', 'main', 'importer', 'Merge side@5', 'side', 5, 2),
+	(2, 6, '53874931-1843-480c-b6f1-8d8f70ca854d', '2026-12-24 16:07:39.038297+00', '2026-12-24 16:07:39.038297+00', 1, 0, 2, 6, 'edit', 'side', 'importer', '', NULL, NULL, 2),
+	(2, 7, 'b8897cf0-a7b5-4900-99d5-069d986d1a41', '2026-12-24 16:07:39.086282+00', '2026-12-24 16:07:39.086282+00', 1, 0, 2, 7, 'edit', 'side', 'importer', '', NULL, NULL, 2),
+	(1, 4, '8af0952f-0c3f-4d99-ad00-eb0418182744', '2026-12-24 16:07:38.672267+00', '2026-12-24 16:07:38.672267+00', 12, 0, 1, 4, 'sparql', 'main', 'importer', '', NULL, NULL, 2),
+	(1, 9, '882c6ea1-d11c-48ee-b693-86c1f54fa19d', '2026-12-24 16:07:39.192791+00', '2026-12-24 16:07:39.192791+00', 1, 0, 1, 9, 'edit', 'main', 'importer', '', NULL, NULL, 2);
 SELECT pg_catalog.setval('kcs_library.audit_id_seq', 1, false);
 SELECT pg_catalog.setval('kcs_library.branches_id_seq', 1, true);
 SELECT pg_catalog.setval('kcs_library.context_serials', 1, false);
