@@ -82,7 +82,7 @@ async fn load(schema: &Schema, mut frames: mpsc::Receiver<Vec<String>>) -> Resul
     let mut tx = schema.create_as_of(format).await?;
     transfer::begin(&mut tx).await?;
     transfer::empty(&mut tx).await?;
-    let load = bulk::Load::try_begin(&mut tx).await?;
+    let load = bulk::Load::try_begin(&mut tx, bulk::Content::History).await?;
     while let Some(fields) = frames.recv().await {
         match &fields[..] {
             [kind, table, rows @ ..] if kind == "rows" => {

@@ -125,7 +125,11 @@ impl Branch {
             upload.import_namespaces(&batch.derived.setup.settings)?;
         }
         let may_load = upload.quads.len() >= BULK && batch.branch.head() == Uid::ZERO;
-        if may_load && let Some(load) = bulk::Load::try_begin(&mut batch.tx).await? {
+        let content =
+            may_load.then(|| bulk::Content::FirstUpdate { has_graphs: upload.has_graphs() });
+        if let Some(content) = content
+            && let Some(load) = bulk::Load::try_begin(&mut batch.tx, content).await?
+        {
             batch.load(upload, load).await?;
         } else if batch.next.has_dimensions() {
             batch.check_in_contexts(upload, mode).await?;

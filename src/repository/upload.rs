@@ -98,7 +98,11 @@ impl Upload {
 
     /// Whether files that may have been meant for the default graph target the whole dataset.
     pub(super) fn lacks_graphs(&self) -> bool {
-        self.target.is_none() && self.quads.iter().all(|quad| quad.graph == TermId::DEFAULT_GRAPH)
+        self.target.is_none() && !self.has_graphs()
+    }
+
+    pub(super) fn has_graphs(&self) -> bool {
+        self.quads.iter().any(|quad| quad.graph != TermId::DEFAULT_GRAPH)
     }
 
     /// Sorts the statements, and leaves each once.

@@ -9,16 +9,36 @@ use super::copy::{Copy, numeric};
 use super::sql::{Tx, sql};
 use crate::{Error, ErrorKind, Result};
 
-/// A load in progress, with the definitions of the indexes that are still to be built.
+/// What is going to be loaded.
+#[derive(Clone, Copy)]
+pub(crate) enum Content {
+    History,
+    FirstUpdate { has_graphs: bool },
+}
+
+impl Content {
+    /// The indexes that stay in place. `terms_node` would be built with room for every row. The
+    /// others usually get few rows or none, which costs less than a scan for each.
+    fn kept_indexes(self) -> Vec<&'static str> {
+        let mut kept = vec!["terms_node", "terms_floating", "terms_membership"];
+        if let Self::FirstUpdate { has_graphs } = self {
+            kept.extend(["statements_born", "statements_died"]);
+            kept.extend((!has_graphs).then_some("statements_graph"));
+        }
+        kept
+    }
+}
+
+/// A load in progress, with the indexes that are still to be built.
 #[must_use]
 pub(crate) struct Load {
-    term_indexes: Vec<String>,
-    statement_indexes: Vec<String>,
+    term_indexes: Indexes,
+    statement_indexes: Indexes,
 }
 
 impl Load {
     /// Starts a load if the repository is empty, ours, and not in use.
-    pub(crate) async fn try_begin(tx: &mut Tx) -> Result<Option<Self>> {
+    pub(crate) async fn try_begin(tx: &mut Tx, content: Content) -> Result<Option<Self>> {
         if !is_possible(tx).await? {
             return Ok(None);
         }
@@ -30,10 +50,12 @@ impl Load {
         if !is_locked || !is_possible(tx).await? {
             return tx.run("ROLLBACK TO load; RELEASE load").await.map(|()| None);
         }
-        // Enough for two processes to sort. Longer runs are slower, since they miss the cache.
-        tx.run("RELEASE load; SET LOCAL maintenance_work_mem = '64MB'").await?;
-        let term_indexes = drop_indexes(tx, "terms").await?;
-        Ok(Some(Self { term_indexes, statement_indexes: drop_indexes(tx, "statements").await? }))
+        tx.run("RELEASE load").await?;
+        let kept = content.kept_indexes();
+        Ok(Some(Self {
+            term_indexes: Indexes::take(tx, "terms", &kept).await?,
+            statement_indexes: Indexes::take(tx, "statements", &kept).await?,
+        }))
     }
 
     /// Stores the terms under their provisional ids. The dictionary then works as usual.
@@ -61,25 +83,48 @@ impl Load {
             .await?;
         }
         copy.finish().await?;
-        run_each(tx, &std::mem::take(&mut self.term_indexes)).await
+        self.term_indexes.build(tx).await
     }
 
-    pub(crate) async fn finish(self, tx: &mut Tx) -> Result<()> {
-        run_each(tx, &[self.term_indexes, self.statement_indexes].concat()).await
+    pub(crate) async fn finish(mut self, tx: &mut Tx) -> Result<()> {
+        self.term_indexes.build(tx).await?;
+        self.statement_indexes.build(tx).await
     }
 }
 
-/// Returns their definitions. A hash index stays: it would be built with room for every row.
-async fn drop_indexes(tx: &mut Tx, table: &str) -> Result<Vec<String>> {
-    let query =
-        sql("SELECT format('DROP INDEX %s', indexrelid::regclass), pg_get_indexdef(indexrelid)
-         FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_am m ON m.oid = c.relam
-         WHERE indrelid = 'repo.{table}'::regclass AND m.amname <> 'hash'
-           AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)");
-    let (drops, definitions): (Vec<String>, _) =
-        query.with("table", table).all::<(String, String)>(tx).await?.into_iter().unzip();
-    run_each(tx, &drops).await?;
-    Ok(definitions)
+/// The indexes that a table lacks for now.
+struct Indexes {
+    table: &'static str,
+    definitions: Vec<String>,
+}
+
+impl Indexes {
+    /// Drops all but those that are kept.
+    async fn take(tx: &mut Tx, table: &'static str, kept: &[&str]) -> Result<Self> {
+        let query =
+            sql("SELECT format('DROP INDEX %s', indexrelid::regclass), pg_get_indexdef(indexrelid)
+             FROM pg_index JOIN pg_class c ON c.oid = indexrelid
+             WHERE indrelid = 'repo.{table}'::regclass AND c.relname::text <> ALL ($1)
+               AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)");
+        let found = query.with("table", table).bind(kept).all::<(String, String)>(tx).await?;
+        let (drops, definitions): (Vec<_>, _) = found.into_iter().unzip();
+        run_each(tx, &drops).await?;
+        Ok(Self { table, definitions })
+    }
+
+    async fn build(&mut self, tx: &mut Tx) -> Result<()> {
+        if self.definitions.is_empty() {
+            return Ok(());
+        }
+        // Sorts are fastest in runs that fit the processor's cache. With so little memory,
+        // PostgreSQL uses a second process only if the table asks for it.
+        let alter = format!("ALTER TABLE repo.{}", self.table);
+        tx.run("SET LOCAL maintenance_work_mem = '4MB'").await?;
+        tx.run(&format!("{alter} SET (parallel_workers = 1)")).await?;
+        run_each(tx, &std::mem::take(&mut self.definitions)).await?;
+        tx.run(&format!("{alter} RESET (parallel_workers)")).await?;
+        tx.run("SET LOCAL maintenance_work_mem TO DEFAULT").await
+    }
 }
 
 /// One at a time, since Citus would send its worker the whole script for each.

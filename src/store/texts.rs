@@ -43,7 +43,8 @@ impl Texts {
         self.blocks.contains_key(&block_of(id))
     }
 
-    /// Takes in the terms of a page, and forgets those of the last that are not kept.
+    /// Takes in the terms of a page, and forgets those of the last that are not kept. Those to keep
+    /// should come first, since any text before theirs stays too.
     pub(super) fn receive(&mut self, found: &Found) {
         self.passing.clear();
         self.text.truncate(self.kept);

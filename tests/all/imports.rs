@@ -124,8 +124,9 @@ async fn a_bulk_load_leaves_the_same_schema_and_a_working_dictionary() {
     let repo = Repo::new().await;
     let indexes = || {
         repo.sql(
-            "SELECT pg_get_indexdef(indexrelid) FROM pg_index WHERE indrelid IN \
-                               ('repo.terms'::regclass, 'repo.statements'::regclass) ORDER BY 1",
+            "SELECT concat(pg_get_indexdef(indexrelid), reloptions)
+             FROM pg_index JOIN pg_class ON oid = indrelid
+             WHERE indrelid IN ('repo.terms'::regclass, 'repo.statements'::regclass) ORDER BY 1",
         )
     };
     let before = indexes();
