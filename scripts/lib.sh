@@ -62,7 +62,8 @@ use_scratch_database() {
     if [[ -z ${as_shipped:-} ]]; then
         # Nothing here outlives a crash: the tests of durability make clusters of their own.
         printf '%s\n' 'fsync = off' 'full_page_writes = off' 'max_connections = 400' \
-            'autovacuum_naptime = 1min' >>"$scratch/postgres/data/postgresql.conf"
+            'autovacuum_naptime = 1min' 'shared_buffers = 512MB' 'max_wal_size = 2GB' \
+            >>"$scratch/postgres/data/postgresql.conf"
         KCS_HOME=$scratch "$kcs" db stop >/dev/null
     fi
     KCS_DATABASE_URL=$(KCS_HOME=$scratch "$kcs" db url)

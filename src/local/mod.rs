@@ -10,6 +10,7 @@
 
 mod binaries;
 mod runner;
+mod settings;
 mod socket;
 
 use std::fs::{self, DirBuilder, File, OpenOptions};
@@ -24,8 +25,6 @@ use nix::unistd::Pid;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 
 use runner::Runner;
-
-const SETTINGS: &str = include_str!("postgresql.conf");
 
 /// How long to wait for processes of a crashed server to go, and for its recovery.
 const CRASH_PATIENCE: Duration = Duration::from_secs(30);
@@ -139,10 +138,9 @@ impl Cluster {
         runner.run("initdb", &draft_name, &options)?;
         let draft = self.folder().join(draft_name);
         let settle = || {
-            let mut settings =
-                OpenOptions::new().append(true).open(draft.join("postgresql.conf"))?;
-            settings.write_all(SETTINGS.as_bytes())?;
-            settings.sync_all()?;
+            let mut file = OpenOptions::new().append(true).open(draft.join("postgresql.conf"))?;
+            file.write_all(settings::for_this_machine().as_bytes())?;
+            file.sync_all()?;
             fs::rename(&draft, self.data())?;
             File::open(self.folder())?.sync_all()
         };
