@@ -85,9 +85,9 @@ pub use model::vocabulary;
 pub use model::{
     About, Action, AuditAction, AuditEntry, Blame, BranchInfo, BranchName, Catalog, Change,
     Conflict, ConflictKind, Counts, Ending, Explanation, Fault, Fetch, Invariant, Label, LabelName,
-    Lifetime, Lock, Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes, Profile, Proof,
-    Provenance, Reason, RepositoryName, Revision, Rules, Settings, Statements, Step, Strategy, Uid,
-    Update, UpdateKind,
+    Labelled, Lifetime, Lock, Losses, Ontology, Origin, Outcome, Pattern, Period, Prefixes,
+    Profile, Proof, Provenance, Reason, RepositoryName, Revision, Rules, Settings, Statements,
+    Step, Strategy, Uid, Update, UpdateKind,
 };
 pub use query::Sparql;
 pub use repository::{

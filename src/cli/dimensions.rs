@@ -50,13 +50,14 @@ impl Dimension {
                 let dimension = context::Dimension::new(&name, values.domain()?)?;
                 let is_new =
                     repository.add_dimension(&dimension, changing.options(session)).await?;
+                let head = session.branch().await?.head().await?.uid();
                 let what = match (is_new, changing.dry_run) {
                     (true, false) => "Added the dimension",
                     (true, true) => "Dry run: this would add the dimension",
                     (false, _) => "No change; there is the dimension",
                 };
                 session.out.item(
-                    || json::Declared::of(&dimension, is_new, changing.dry_run),
+                    || json::Declared::of(&dimension, head, is_new, changing.dry_run),
                     |out| format!("{what} {}: {}", out.paint(NAME, &dimension), dimension.domain()),
                 )
             }

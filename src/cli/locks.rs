@@ -10,7 +10,7 @@ use super::output::{row, summary};
 use super::session::Session;
 use crate::model::syntax::{counted, printable};
 use crate::time::show_time;
-use crate::{Pattern, Prefixes, json};
+use crate::{Pattern, Prefixes, Uid, json};
 
 /// Statements to act on. It takes a flag to mean all of them.
 #[derive(Args)]
@@ -46,7 +46,7 @@ impl Lock {
         let branch = session.branch().await?;
         let pattern = self.selection.pattern(&branch.prefixes().await?)?;
         let count = branch.lock(pattern, self.changing.options(session)).await?;
-        report("locked", json::Locked::of, count, &self.changing, session)
+        report("locked", json::Locked::of, count, &self.changing, session).await
     }
 }
 
@@ -70,7 +70,7 @@ impl Unlock {
         } else {
             branch.unlock(pattern, options).await?
         };
-        report("unlocked", json::Unlocked::of, count, &self.changing, session)
+        report("unlocked", json::Unlocked::of, count, &self.changing, session).await
     }
 }
 
@@ -95,16 +95,17 @@ pub(super) async fn list(terms: &Terms, session: &mut Session) -> Result {
     Ok(())
 }
 
-fn report<J: Serialize>(
+async fn report<J: Serialize>(
     done: &str,
-    shape: fn(u64, bool) -> J,
+    shape: fn(u64, Uid, bool) -> J,
     count: u64,
     changing: &Changing,
     session: &mut Session,
 ) -> Result {
+    let head = session.branch().await?.head().await?.uid();
     let statements = counted(count, "statement");
     session.out.item(
-        || shape(count, changing.dry_run),
+        || shape(count, head, changing.dry_run),
         |_| {
             if changing.dry_run {
                 format!("Dry run: {statements} would be {done}")

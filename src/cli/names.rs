@@ -8,7 +8,7 @@ use super::output::{NAME, UID, row, summary};
 use super::session::Session;
 use crate::model::syntax::printable;
 use crate::time::show_time;
-use crate::{LabelName, Revision, Uid, json};
+use crate::{LabelName, Labelled, Revision, json};
 
 #[derive(Subcommand)]
 pub(super) enum Label {
@@ -36,30 +36,23 @@ pub(super) enum Label {
 impl Label {
     pub(super) async fn run(self, session: &mut Session) -> Result {
         let branch = session.branch().await?;
-        let report =
-            |session: &mut Session, name: &LabelName, uid: Uid, changing: &Changing, verb: &str| {
-                let start = if changing.dry_run { "Dry run: the" } else { "The" };
-                session.out.item(
-                    || json::Labelled::of(name, uid, changing.dry_run),
-                    |out| {
-                        format!(
-                            "{start} label {} {verb} state {}",
-                            out.paint(NAME, name),
-                            out.paint(UID, uid)
-                        )
-                    },
-                )
-            };
         match self {
             Self::Add { name, at, changing } => {
                 let name = name.parse()?;
-                let uid = branch.add_label(&name, &at, changing.options(session)).await?;
-                report(session, &name, uid, &changing, "names")
+                let done = branch.add_label(&name, &at, changing.options(session)).await?;
+                let verb = if done.changed { "names" } else { "already names" };
+                report(&name, verb, done, &changing, session)
             }
             Self::Remove { name, changing } => {
                 let name = name.parse()?;
                 let uid = branch.remove_label(&name, changing.options(session)).await?;
-                report(session, &name, uid, &changing, "no longer names")
+                report(
+                    &name,
+                    "no longer names",
+                    Labelled { uid, changed: true },
+                    &changing,
+                    session,
+                )
             }
             Self::List => {
                 let labels = branch.labels().await?;
@@ -86,6 +79,22 @@ impl Label {
             }
         }
     }
+}
+
+fn report(
+    name: &LabelName,
+    verb: &str,
+    Labelled { uid, changed }: Labelled,
+    changing: &Changing,
+    session: &mut Session,
+) -> Result {
+    let start = if changing.dry_run { "Dry run: the" } else { "The" };
+    session.out.item(
+        || json::Labelled::of(name, uid, changed, changing.dry_run),
+        |out| {
+            format!("{start} label {} {verb} state {}", out.paint(NAME, name), out.paint(UID, uid))
+        },
+    )
 }
 
 #[derive(Subcommand)]

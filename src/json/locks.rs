@@ -2,7 +2,8 @@
 
 use chrono::{DateTime, Utc};
 
-use super::{Quad, shape};
+use super::{NoUpdate, Quad, shape};
+use crate::Uid;
 
 shape! {
     /// A statement that only one user may remove.
@@ -15,14 +16,20 @@ shape! {
     }
 
     /// How many statements were locked that the user did not hold already.
-    Locked(count: u64, dry_run: bool) {
+    Locked(count: u64, head: Uid, dry_run: bool) {
         locked: u64 = count,
-        dry_run: bool = dry_run,
+        /// The head.
+        uid: u64 = head.get(),
+        #[serde(flatten)]
+        write: NoUpdate = NoUpdate::of(count > 0, dry_run),
     }
 
     /// How many locks were released.
-    Unlocked(count: u64, dry_run: bool) {
+    Unlocked(count: u64, head: Uid, dry_run: bool) {
         unlocked: u64 = count,
-        dry_run: bool = dry_run,
+        /// The head.
+        uid: u64 = head.get(),
+        #[serde(flatten)]
+        write: NoUpdate = NoUpdate::of(count > 0, dry_run),
     }
 }

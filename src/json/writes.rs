@@ -68,29 +68,39 @@ shape! {
         losses: Losses = Losses::of(pruned.losses),
     }
 
-    /// A dimension that is there.
-    Declared(dimension: &crate::context::Dimension, changed: bool, dry_run: bool) {
-        #[serde(flatten)]
-        dimension: Dimension = Dimension::of(dimension),
-        /// False if it was there before.
+    /// The fields of every write, for one that makes no update.
+    NoUpdate(changed: bool, dry_run: bool) {
+        /// False if things were already so.
         changed: bool = changed,
+        #[serde(flatten)]
+        counts: Counts = Counts::of(crate::Counts::default()),
         dry_run: bool = dry_run,
     }
 
+    /// A dimension that is there.
+    Declared(dimension: &crate::context::Dimension, head: Uid, changed: bool, dry_run: bool) {
+        #[serde(flatten)]
+        dimension: Dimension = Dimension::of(dimension),
+        /// The head.
+        uid: u64 = head.get(),
+        #[serde(flatten)]
+        write: NoUpdate = NoUpdate::of(changed, dry_run),
+    }
+
     /// A label that was added or removed.
-    Labelled(name: &LabelName, uid: Uid, dry_run: bool) {
+    Labelled(name: &LabelName, uid: Uid, changed: bool, dry_run: bool) {
         name: String = name.to_string(),
+        /// The label's state.
         uid: u64 = uid.get(),
-        dry_run: bool = dry_run,
+        #[serde(flatten)]
+        write: NoUpdate = NoUpdate::of(changed, dry_run),
     }
 
     /// A branch that was made.
     Forked(branch: &BranchInfo, dry_run: bool) {
         #[serde(flatten)]
         branch: Branch = Branch::of(branch),
-        changed: bool = true,
         #[serde(flatten)]
-        counts: Counts = Counts::of(crate::Counts::default()),
-        dry_run: bool = dry_run,
+        write: NoUpdate = NoUpdate::of(true, dry_run),
     }
 }

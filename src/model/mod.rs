@@ -45,5 +45,5 @@ pub use revision::Revision;
 pub(crate) use revision::{Anchor, parse_address};
 pub use settings::{Profile, Rules, Settings};
 pub use uid::Uid;
-pub use update::{Label, Outcome, Update, UpdateKind};
+pub use update::{Label, Labelled, Outcome, Update, UpdateKind};
 pub(crate) use value::{Digits, Number, Value, ValueKind, oversized_number, term_parts};

@@ -73,6 +73,16 @@ pub struct Label {
     pub message: String,
 }
 
+/// What labelling did or, in a dry run, would do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Labelled {
+    /// The state that the label names.
+    pub uid: Uid,
+    /// False if it had that label before.
+    pub changed: bool,
+}
+
 /// What a write did or, in a dry run, would do.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

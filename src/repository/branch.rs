@@ -3,7 +3,8 @@
 use super::resolve::Resolved;
 use super::{Batch, State, WriteOptions};
 use crate::model::{
-    AuditAction, BranchName, Label, LabelName, Losses, Prefixes, Revision, Uid, UpdateKind,
+    AuditAction, BranchName, Label, LabelName, Labelled, Losses, Prefixes, Revision, Uid,
+    UpdateKind,
 };
 use crate::store::branches::Lineage;
 use crate::store::{Access, Schema, Tx, audit, labels, prefixes};
@@ -44,19 +45,19 @@ impl Branch {
         labels::list(&mut tx, &branch).await
     }
 
-    /// Labels a state of the branch that the revision is on, and returns its UID.
+    /// Labels a state of the branch that the revision is on.
     pub async fn add_label(
         &self,
         name: &LabelName,
         at: &Revision,
         options: WriteOptions,
-    ) -> Result<Uid> {
+    ) -> Result<Labelled> {
         let (mut tx, _) = self.write(Access::Write, &options).await?;
-        let state = Resolved::revision(&mut tx, &self.name, at).await?;
-        labels::add(&mut tx, &state.branch, name, state.uid, &options.user, &options.message)
-            .await?;
+        let Resolved { branch, uid } = Resolved::revision(&mut tx, &self.name, at).await?;
+        let changed =
+            labels::add(&mut tx, &branch, name, uid, &options.user, &options.message).await?;
         tx.finish(!options.dry_run).await?;
-        Ok(state.uid)
+        Ok(Labelled { uid, changed })
     }
 
     /// Removes a label, and returns the UID that it named. The audit log records it.

@@ -5,7 +5,7 @@ use super::sql::{Tx, sql};
 use crate::model::{BranchName, Label, LabelName, Uid};
 use crate::{Error, ErrorKind, Result};
 
-/// Labels a state. Giving it a label that it already has changes nothing.
+/// Labels a state. Returns false if it has that label already.
 pub(crate) async fn add(
     tx: &mut Tx,
     branch: &Lineage,
@@ -13,17 +13,18 @@ pub(crate) async fn add(
     uid: Uid,
     user: &str,
     message: &str,
-) -> Result<()> {
+) -> Result<bool> {
     let insert = sql("INSERT INTO repo.labels (branch, name, uid, user_name, message)
                       VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING");
-    insert.bind(branch.id()).bind(name).bind(uid).bind(user).bind(message).execute(tx).await?;
+    let added =
+        insert.bind(branch.id()).bind(name).bind(uid).bind(user).bind(message).execute(tx).await?;
     match find(tx, branch, name).await? {
         Some(other) if other != uid => Err(Error::new(
             ErrorKind::AlreadyExists,
             format!("the label '{name}' already names state {other}"),
         )
         .with_hint("labels do not move: choose another name, or remove this one first")),
-        _ => Ok(()),
+        _ => Ok(added > 0),
     }
 }
 

@@ -90,6 +90,26 @@ fn a_command_of_another_tool_gets_a_tip() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_write_that_makes_no_update_has_the_fields_of_every_write() {
+    let repo = zoo().await;
+    for (command, changed) in [
+        ("label add checked", true),
+        ("label add checked", false),
+        ("label remove checked", true),
+        ("dimension add valid --type date", true),
+        ("dimension add valid --type date", false),
+        ("lock --all", true),
+        ("lock --all", false),
+        ("unlock --all", true),
+        ("branch create side", true),
+    ] {
+        let done = repo.run(&format!("--json {command}")).json();
+        let fields = json!([done["uid"], done["changed"], done["added"], done["removed"]]);
+        assert_eq!(fields, json!([2, changed, 0, 0]), "{command}");
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn json_has_the_promised_fields() {
     let repo = zoo().await;
     let added = repo.run("--json add zoo:otto a zoo:Animal").json();

@@ -48,7 +48,7 @@ async fn locks(Reader(mut target): Reader) -> Paged<json::Lock> {
 async fn lock(Writer(target): Writer) -> Result<Json<json::Locked>> {
     let (pattern, options) = (selection(&target).await?, target.options()?);
     let count = target.write(target.branch.lock(pattern, options)).await?;
-    Ok(Json(json::Locked::of(count, target.is_dry_run()?)))
+    Ok(Json(json::Locked::of(count, target.branch.head().await?.uid(), target.is_dry_run()?)))
 }
 
 /// Release the caller's locks that match
@@ -58,7 +58,7 @@ async fn lock(Writer(target): Writer) -> Result<Json<json::Locked>> {
 async fn unlock(Writer(target): Writer) -> Result<Json<json::Unlocked>> {
     let (pattern, options) = (selection(&target).await?, target.options()?);
     let count = target.write(target.branch.unlock(pattern, options)).await?;
-    Ok(Json(json::Unlocked::of(count, target.is_dry_run()?)))
+    Ok(Json(json::Unlocked::of(count, target.branch.head().await?.uid(), target.is_dry_run()?)))
 }
 
 /// Release the locks that match, whoever holds them
@@ -68,5 +68,5 @@ async fn unlock(Writer(target): Writer) -> Result<Json<json::Unlocked>> {
 async fn break_locks(Admin(target): Admin) -> Result<Json<json::Unlocked>> {
     let (pattern, options) = (selection(&target).await?, target.options()?);
     let count = target.write(target.branch.break_locks(pattern, options)).await?;
-    Ok(Json(json::Unlocked::of(count, target.is_dry_run()?)))
+    Ok(Json(json::Unlocked::of(count, target.branch.head().await?.uid(), target.is_dry_run()?)))
 }

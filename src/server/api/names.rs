@@ -55,8 +55,8 @@ async fn labels(Reader(target): Reader) -> Paged<json::Label> {
 async fn add_label(Writer(mut target): Writer, request: Request) -> Result<Json<json::Labelled>> {
     let asked: Naming = target.json(request).await?;
     let (name, at) = (asked.name.parse()?, asked.revision()?);
-    let uid = target.write(target.branch.add_label(&name, &at, target.options()?)).await?;
-    Ok(Json(json::Labelled::of(&name, uid, target.is_dry_run()?)))
+    let done = target.write(target.branch.add_label(&name, &at, target.options()?)).await?;
+    Ok(Json(json::Labelled::of(&name, done.uid, done.changed, target.is_dry_run()?)))
 }
 
 /// Remove a label; its state stays
@@ -66,7 +66,7 @@ async fn add_label(Writer(mut target): Writer, request: Request) -> Result<Json<
 async fn remove_label(Admin(target): Admin) -> Result<Json<json::Labelled>> {
     let name = target.segment("label").parse()?;
     let uid = target.write(target.branch.remove_label(&name, target.options()?)).await?;
-    Ok(Json(json::Labelled::of(&name, uid, target.is_dry_run()?)))
+    Ok(Json(json::Labelled::of(&name, uid, true, target.is_dry_run()?)))
 }
 
 /// List the branches, oldest first
