@@ -42,6 +42,8 @@ services:
       KCS_DATABASE_URL: postgres://kcs@${KCS_POSTGRES_HOST:-postgres}/kcs
       KCS_REPLICA_URLS: ${KCS_REPLICA_HOST:+postgres://kcs@${KCS_REPLICA_HOST}/kcs}
       PGPASSWORD: ${KCS_POSTGRES_PASSWORD:-kcs}
+      # These databases have no certificate, or Citus's own, which kcs cannot read.
+      PGSSLMODE: disable
       KCS_PUBLIC_URL: ${KCS_PUBLIC_URL:-}
     ports:
       - "127.0.0.1:${KCS_PORT:-7878}:7878"

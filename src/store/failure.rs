@@ -11,8 +11,8 @@ pub(super) fn explain(error: sqlx::Error) -> Error {
         sqlx::Error::Io(cause) if cause.kind() == std::io::ErrorKind::UnexpectedEof => {
             unavailable("the connection was lost")
         }
-        sqlx::Error::Io(cause) => unavailable(cause),
-        sqlx::Error::Tls(cause) => unavailable(cause),
+        sqlx::Error::Io(cause) => by_cause(&cause.to_string()),
+        sqlx::Error::Tls(cause) => by_cause(&cause.to_string()),
         sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => {
             unavailable("no connection is to be had")
         }
@@ -33,6 +33,21 @@ pub(super) fn explain_commit(error: sqlx::Error) -> Error {
     error
         .preceded_by("the write may or may not have been stored")
         .with_hint("see `kcs log`; with an idempotency key, it is safe to try again")
+}
+
+/// The errors of TLS reach us wrapped in those of I/O, so their text tells them apart.
+fn by_cause(cause: &str) -> Error {
+    if cause.contains("UnsupportedCertVersion") {
+        unavailable("its certificate is of X.509 version 1, which kcs cannot read").with_hint(
+            "give PostgreSQL one of version 3, or add sslmode=disable to the URL to go without TLS",
+        )
+    } else if cause.contains("invalid peer certificate") {
+        unavailable(cause).with_hint(
+            "use the host name that the certificate has, and name its issuer's with sslrootcert=FILE",
+        )
+    } else {
+        unavailable(cause)
+    }
 }
 
 fn by_code(code: &str, message: &str) -> Error {

@@ -1,9 +1,10 @@
-//! Replicas, several servers, a pooler, and Citus.
+//! Replicas, several servers, a pooler, TLS, and Citus.
 
 mod citus;
 mod pgbouncer;
 mod replicas;
 mod servers;
+mod tls;
 
 use std::fs;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -37,8 +38,7 @@ impl Node {
         let owner = self.folder().metadata().unwrap();
         fs::create_dir(&folder).unwrap();
         std::os::unix::fs::chown(&folder, Some(owner.uid()), Some(owner.gid())).unwrap();
-        let binaries = self.value("SELECT setting FROM pg_config WHERE name = 'BINDIR'");
-        let mut copy = self.command(format!("{binaries}/pg_basebackup"));
+        let mut copy = self.command(self.binary("pg_basebackup"));
         copy.args(["--write-recovery-conf", "--checkpoint=fast", "--no-sync", "--no-manifest"]);
         Run::of(copy.args(["--dbname", &self.url, "--pgdata"]).arg(folder.join("data")), b"").ok();
         Self::start(home)
@@ -58,6 +58,14 @@ impl Node {
 
     fn folder(&self) -> PathBuf {
         self.home.path().join("postgres")
+    }
+
+    fn data(&self) -> PathBuf {
+        self.folder().join("data")
+    }
+
+    fn binary(&self, name: &str) -> String {
+        self.value("SELECT setting FROM pg_config WHERE name = 'BINDIR'") + "/" + name
     }
 
     /// A program that runs as the cluster's user.
