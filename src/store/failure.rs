@@ -52,6 +52,8 @@ fn by_cause(cause: &str) -> Error {
 
 fn by_code(code: &str, message: &str) -> Error {
     let refused = || Error::new(ErrorKind::Database, format!("PostgreSQL refused: {message}"));
+    let disk_full =
+        || unavailable(message).with_hint("free space on the database's disk, and try again");
     match code {
         "55P03" | "40P01" => {
             Error::new(ErrorKind::Conflict, format!("another writer is in the way: {message}"))
@@ -68,7 +70,9 @@ fn by_code(code: &str, message: &str) -> Error {
             "a role needs CREATE on the database to create a repository, and rights on the \
              repository's schema to use one; to read `default` before its first write, it needs TEMP",
         ),
-        "53100" => unavailable(message).with_hint("free space on the database's disk, and try again"),
+        "53100" => disk_full(),
+        // A new connection writes this cache, and PostgreSQL 15 gives no code for failing to.
+        "XX000" if message.starts_with("could not write init file") => disk_full(),
         "2200H" => Error::limit("the repository has used up its 1,073,741,823 term ids"),
         "57014" => Error::limit(format!("PostgreSQL stopped the statement: {message}")),
         _ if code.starts_with("54") => Error::limit(format!("this is too large for PostgreSQL: {message}")),
@@ -81,4 +85,15 @@ fn by_code(code: &str, message: &str) -> Error {
 pub(super) fn unavailable(cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Unavailable, format!("the database is unavailable: {cause}"))
         .with_hint("check the database URL, and that the server is running")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ErrorKind, by_code};
+
+    #[test]
+    fn a_full_disk_is_an_outage_even_without_its_code() {
+        assert_eq!(by_code("XX000", "could not write init file").kind(), ErrorKind::Unavailable);
+        assert_eq!(by_code("XX000", "cache lookup failed").kind(), ErrorKind::Database);
+    }
 }
