@@ -50,7 +50,7 @@ impl Dimension {
                 let dimension = context::Dimension::new(&name, values.domain()?)?;
                 let is_new =
                     repository.add_dimension(&dimension, changing.options(session)).await?;
-                let head = session.branch().await?.head().await?.uid();
+                let head = repository.main().head().await?.uid();
                 let what = match (is_new, changing.dry_run) {
                     (true, false) => "Added the dimension",
                     (true, true) => "Dry run: this would add the dimension",

@@ -81,7 +81,7 @@ shape! {
     Declared(dimension: &crate::context::Dimension, head: Uid, changed: bool, dry_run: bool) {
         #[serde(flatten)]
         dimension: Dimension = Dimension::of(dimension),
-        /// The head.
+        /// The head of `main`, since a dimension is of all branches.
         uid: u64 = head.get(),
         #[serde(flatten)]
         write: NoUpdate = NoUpdate::of(changed, dry_run),

@@ -98,6 +98,7 @@ async fn a_write_that_makes_no_update_has_the_fields_of_every_write() {
         ("label remove checked", true),
         ("dimension add valid --type date", true),
         ("dimension add valid --type date", false),
+        ("dimension add age --type integer -b missing --expect 2", true),
         ("lock --all", true),
         ("lock --all", false),
         ("unlock --all", true),

@@ -72,6 +72,6 @@ async fn add_dimension(Admin(mut target): Admin, request: Request) -> Result<Jso
     let dimension = Dimension::new(&name, domain)?;
     let changed =
         target.write(target.repository.add_dimension(&dimension, target.options()?)).await?;
-    let head = target.branch.head().await?.uid();
+    let head = target.repository.main().head().await?.uid();
     Ok(Json(json::Declared::of(&dimension, head, changed, target.is_dry_run()?)))
 }
